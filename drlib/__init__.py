@@ -1,0 +1,12 @@
+"""A study suite on electricity demand response.
+
+Load is kWh in the interval, prices are per kWh, and a series is indexed by interval starts.
+"""
+
+from drlib.errors import InputError
+from drlib.lazy import submodules
+from drlib.reading import read_load, read_portfolio, read_prices
+
+__all__ = ["InputError", "read_load", "read_portfolio", "read_prices"]
+
+__getattr__ = submodules(__name__)

@@ -1,0 +1,150 @@
+"""Find data files, and open them with what their folder's settings say."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from drlib import reading
+from drlib.errors import InputError, look_up
+from drlib.locations import EXAMPLES
+from drlib.series import national_holidays
+
+SETTINGS_FILE = "drlib.toml"
+DATA_VARIABLE = "DRLIB_DATA"
+SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xls", ".xlsx", ".parquet", ".xml")
+READING_OPTIONS = ("column", "unit", "timezone", "stamps", "dates", "sheet", "decimal", "encoding")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Series with the words that must go wherever they are shown."""
+
+    values: pd.Series | pd.DataFrame
+    label: str
+    synthetic: bool = False
+    currency: str | None = None
+    country: str | None = None  # whose holidays apply, if known
+    notes: tuple[str, ...] = ()
+    table: pd.DataFrame | None = field(default=None, repr=False)  # all the file's columns
+
+    @property
+    def holidays(self) -> pd.DatetimeIndex:
+        return national_holidays(self.country, self.values.index)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A file that can be opened."""
+
+    key: str
+    label: str
+    source: Path | bytes = field(repr=False)
+    synthetic: bool = False
+    country: str | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    def holds(self, kind: str) -> bool:
+        return isinstance(self.source, bytes) or kind in reading.kinds(self.source)
+
+    def read(self, kind: str | None = None, **options: Any) -> reading.Reading:
+        options = {**self.options, **options, "kind": kind}
+        if isinstance(self.source, bytes):
+            return reading.read(self.source, name=self.label, **options)
+        changed = self.source.stat().st_mtime_ns if self.source.exists() else 0
+        found = _read_once(self.source, changed, **options)
+        return replace(found, values=found.values.copy(deep=False))  # a caller may edit its own
+
+    def open(self, kind: str | None = None, column: str | None = None) -> Dataset:
+        """A Series if the file has one column or `column` names one, else a DataFrame."""
+        found = self.read(kind, **({"column": column} if column else {}))
+        values = found.values if found.column is None else found.series()
+        return Dataset(
+            values, self.label, self.synthetic, found.currency, self.country, (), found.values
+        )
+
+
+def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
+    """The data files in a folder, by file name, with the labels and options of its drlib.toml."""
+    path = Path(path)
+    if not path.is_dir():
+        raise InputError(f"The data folder {path} does not exist.")
+    settings = public_series()
+    for name, own in _settings(path / SETTINGS_FILE).items():
+        settings[name] = settings.get(name, {}) | own
+    entries = {}
+    for file in sorted(path.iterdir()):
+        if file.is_file() and file.suffix.lower() in SUFFIXES and not file.name.startswith("."):
+            given = settings.get(file.name, {})
+            label, synthetic = given.get("label", file.name), bool(given.get("synthetic"))
+            entries[file.name] = Entry(
+                file.name,
+                f"{label} (synthetic)" if synthetic else label,
+                file,
+                synthetic,
+                given.get("country"),
+                {option: given[option] for option in READING_OPTIONS if option in given},
+            )
+    return entries
+
+
+def public_series() -> dict[str, dict[str, Any]]:
+    """The settings of the real series that the studies know by file name."""
+    return _settings(Path(__file__).with_name("public_series.toml"))
+
+
+def examples() -> dict[str, Entry]:
+    return {name.partition(".")[0]: entry for name, entry in folder(EXAMPLES).items()}
+
+
+def catalog() -> dict[str, Entry]:
+    """The files of the `--data` folder, by file name, then the examples, by their short names."""
+    own = os.environ.get(DATA_VARIABLE)
+    return (folder(own) if own else {}) | examples()
+
+
+def example(name: str, column: str | None = None, *, kind: str | None = None) -> Dataset:
+    """One of the synthetic examples, such as "homes". data/README.md lists them."""
+    return look_up("example", name, examples()).open(kind, column)
+
+
+def first_available(*keys: str, kind: str | None = None) -> Dataset:
+    """Open the first of `keys` that the catalog has, such as a real series and then its example.
+
+    "file.csv#column" picks a column too.
+    """
+    entries = catalog()
+    for key, _, column in (key.partition("#") for key in keys):
+        if key in entries:
+            return entries[key].open(kind, column or None)
+    raise InputError(f"None of these is among the examples or the --data files: {', '.join(keys)}.")
+
+
+@lru_cache(maxsize=48)
+def _read_once(path: Path, changed: int, **options: Any) -> reading.Reading:
+    return reading.read(path, **options)
+
+
+def _settings(path: Path) -> dict[str, dict[str, Any]]:
+    if not path.is_file():
+        return {}
+    try:
+        settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path.name} is not valid TOML in UTF-8: {error}") from None
+    known = {"synthetic": bool} | dict.fromkeys(("label", "country", *READING_OPTIONS), str)
+    for name, given in settings.items():
+        if not isinstance(given, dict):
+            raise InputError(f'{path.name}: put {name!r} under a heading such as ["meter.csv"].')
+        for key, value in given.items():
+            if not isinstance(value, known.get(key, ())):
+                raise InputError(
+                    f"{path.name}, [{name}]: cannot use {key!r}. Quote the file's name in the "
+                    f"heading and each value. The settings are: {', '.join(known)}."
+                )
+    return settings

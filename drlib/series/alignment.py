@@ -1,0 +1,136 @@
+"""Put load and prices on one index, and say what that took."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError
+from drlib.series.checks import check_series, describe_step, step_of
+from drlib.series.clock import local_clock
+from drlib.series.resampling import Step, resample_load, resample_prices
+
+WEEK = pd.Timedelta(weeks=1)
+
+
+@dataclass(frozen=True)
+class Aligned:
+    load: pd.Series
+    prices: pd.Series
+    notes: tuple[str, ...]  # a sentence for each thing that was done
+
+
+def align(
+    load: pd.Series, prices: pd.Series, *, step: Step | None = None, move_prices: bool = False
+) -> Aligned:
+    """Put `prices` on the index of `load`, over the period that both cover.
+
+    Both are brought to `step`, by default the load's own. Series with stated time zones meet at
+    the same instant; if either has no zone, or one inferred from its clock changes, they meet by
+    the local clock. Series that do not overlap are refused, unless `move_prices` allows moving the
+    prices by whole weeks to the same season of the load's years. Gaps stay gaps.
+    """
+    load, prices = check_series(load, "The load"), check_series(prices, "The price series")
+    notes = []
+    load_step, price_step = step_of(load), step_of(prices)
+    load = load if step is None else resample_load(load, step)
+    target = step_of(load, "The load")
+    if target != load_step:
+        how = "summed to" if target > load_step else "spread evenly over"
+        notes.append(f"The {describe_step(load_step)} load is {how} {describe_step(target)} steps.")
+    if target != price_step:
+        how = "averaged to" if target > price_step else "repeated over"
+        notes.append(
+            f"The {describe_step(price_step)} prices are {how} {describe_step(target)} steps."
+        )
+
+    by_clock = not (_has_stated_zone(load) and _has_stated_zone(prices))
+    if not _overlap(load, prices):
+        if not move_prices:
+            raise InputError(
+                f"The load ({_period(load)}) and the prices ({_period(prices)}) do not overlap. "
+                "Choose series from the same period."
+            )
+        weeks = _weeks_to_same_season(load, prices)
+        notes.append(
+            f"The prices ({_period(prices)}) do not overlap the load, so they are moved "
+            f"{abs(weeks)} weeks {'later' if weeks > 0 else 'earlier'}. Weekdays still match; "
+            "the weather behind the two series does not."
+        )
+        matched = _match_by_clock(load, resample_prices(prices, target), weeks * WEEK)
+    elif not by_clock and str(load.index.tz) != str(prices.index.tz):
+        notes.append(f"The prices are converted from {prices.index.tz} to {load.index.tz} time.")
+        matched = _match_by_instant(load, prices.tz_convert(load.index.tz), target)
+    elif str(load.index.tz) == str(prices.index.tz):
+        matched = _match_by_instant(load, prices, target)
+    else:
+        notes.append("Load and prices are matched by the local clock.")
+        matched = _match_by_clock(load, resample_prices(prices, target), 0 * WEEK)
+
+    if len(matched) < 2 or matched.isna().all():
+        raise InputError(
+            f"The load ({_period(load)}) and the prices ({_period(prices)}) share too few "
+            "intervals. Check that they overlap and that their stamps fall on the same minutes."
+        )
+    if len(matched) < len(load):
+        notes.append(f"Only {_period(matched)} has both load and prices.")
+    matched.attrs = prices.attrs
+    return Aligned(load.loc[matched.index[0] : matched.index[-1]], matched, tuple(notes))
+
+
+def _match_by_instant(load: pd.Series, prices: pd.Series, step: pd.Timedelta) -> pd.Series:
+    if step_of(prices) != step or (prices.index[0] - load.index[0]) % step:
+        prices = resample_prices(prices, step)
+    if prices.empty:
+        return prices
+    covered = (load.index >= prices.index[0]) & (load.index <= prices.index[-1])
+    return prices.reindex(load.index[covered])
+
+
+def _match_by_clock(load: pd.Series, prices: pd.Series, shift: pd.Timedelta) -> pd.Series:
+    if prices.empty:
+        return prices
+    wanted, offered = local_clock(load.index), local_clock(prices.index) + shift
+    covered = (wanted >= offered.min()) & (wanted <= offered.max())
+    wanted = wanted[covered]
+    passes = pd.Series(prices.to_numpy(), offered).groupby(level=0)
+    first, last, mean = passes.first(), passes.last(), passes.mean()
+    # An hour that comes twice on both clocks is matched pass by pass.
+    values = np.select(
+        [wanted.duplicated(keep="last"), wanted.duplicated()],
+        [first.reindex(wanted), last.reindex(wanted)],
+        mean.reindex(wanted),
+    )
+    return pd.Series(values, load.index[covered], name=prices.name)
+
+
+def _has_stated_zone(data: pd.Series) -> bool:
+    return data.index.tz is not None and not data.attrs.get("zone_inferred", False)
+
+
+def _span(data: pd.Series) -> pd.DatetimeIndex:
+    return local_clock(data.index[[0, -1]])
+
+
+def _overlap(load: pd.Series, prices: pd.Series) -> bool:
+    if _has_stated_zone(load) and _has_stated_zone(prices):
+        a, b = load.index[[0, -1]], prices.index[[0, -1]]
+    else:
+        a, b = _span(load), _span(prices)
+    return bool(max(a[0], b[0]) <= min(a[1], b[1]))
+
+
+def _weeks_to_same_season(load: pd.Series, prices: pd.Series) -> int:
+    """Whole years, rounded to weeks, that give the longest overlap; else start on start."""
+    (load_start, load_end), (start, end) = _span(load), _span(prices)
+
+    def overlap(weeks: int) -> pd.Timedelta:
+        return min(load_end, end + weeks * WEEK) - max(load_start, start + weeks * WEEK)
+
+    years = range(load_start.year - end.year, load_end.year - start.year + 1)
+    best = max((round(n * 365.25 / 7) for n in years), key=overlap)
+    return best if overlap(best) >= pd.Timedelta(days=1) else round((load_start - start) / WEEK)
+
+
+def _period(data: pd.Series) -> str:
+    return f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"

@@ -1,0 +1,74 @@
+"""Working days and holidays."""
+
+import datetime as dt
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError
+from drlib.series.clock import When, local_clock, timestamp
+
+Dates = Iterable[When]
+# The calendars that pages offer. `national_holidays` takes many more.
+COUNTRIES = {
+    "AU": "Australia",
+    "GB-ENG": "England",
+    "FR": "France",
+    "DE": "Germany",
+    "KR": "Korea",
+    "LV": "Latvia",
+    "LT": "Lithuania",
+    "TR": "Turkey",
+    "US": "United States",
+}
+
+
+def as_dates(days: Dates | None, name: str = "holidays") -> pd.DatetimeIndex:
+    """Any collection of dates, Timestamps or ISO strings, as sorted local midnights."""
+    if days is None:
+        days = ()
+    if isinstance(days, pd.DatetimeIndex):
+        return local_clock(days).dropna().normalize().unique().sort_values().as_unit("us")
+    if isinstance(days, str | dt.date):
+        days = [days] if days else []
+    if not isinstance(days, Iterable):
+        raise InputError(f"{name} must be a collection of dates, not {days!r}.")
+    dates = {timestamp(day, f"An entry of {name}").date() for day in days}
+    return pd.DatetimeIndex(sorted(dates)).as_unit("us")
+
+
+def working_days(index: pd.DatetimeIndex, holidays: Dates = ()) -> np.ndarray:
+    """Which stamps fall, by the local clock, on a Monday to Friday that is not a holiday."""
+    days = local_clock(index).normalize()
+    return np.asarray((days.day_of_week < 5) & ~days.isin(as_dates(holidays)))
+
+
+def national_holidays(country: str | None, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The public holidays in the years of `index`.
+
+    `country` is an ISO code with an optional region, such as "KR" or "GB-ENG". None gives none.
+    """
+    if not country or not len(index):
+        return as_dates(())
+    import holidays  # slow to import, and many callers never need it
+
+    code, _, region = country.upper().partition("-")
+    years = range(index[0].year, index[-1].year + 1)
+    try:
+        return as_dates(holidays.country_holidays(code, subdiv=region or None, years=years))
+    except NotImplementedError:
+        raise InputError(
+            f"No holiday calendar for {country!r}. Use an ISO code such as FR, KR or GB-ENG."
+        ) from None
+
+
+def typical_day(load: pd.Series, holidays: Dates = ()) -> dt.date:
+    """A day to open a page on: of the last 40 whole working days, the one of median use."""
+    days = load.groupby(local_clock(load.index).normalize())
+    totals = days.sum()[days.count() == days.size().median()]
+    totals = totals[working_days(totals.index, holidays)]
+    if totals.empty:
+        return load.index[-1].date()
+    recent = totals.iloc[min(30, len(totals) - 1) :].iloc[-40:]  # leave it some history
+    return recent.sort_values().index[len(recent) // 2].date()

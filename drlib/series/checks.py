@@ -1,0 +1,91 @@
+"""Check that a user's pandas object is in the one series form."""
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError
+
+MINUTE = pd.Timedelta(minutes=1)
+NEARLY_COMPLETE = 0.99
+
+
+def step_of(data: pd.Series | pd.DataFrame, name: str = "The series") -> pd.Timedelta:
+    """The length of one interval. The index must be regular."""
+    index = data.index
+    if not isinstance(index, pd.DatetimeIndex):
+        raise InputError(f"{name} needs a DatetimeIndex of interval starts.")
+    if len(index) < 2:
+        raise InputError(f"{name} needs at least two intervals, and has {len(index)}.")
+    if index.hasnans:
+        raise InputError(f"{name} has a row with no time stamp. Drop that row.")
+    steps = np.diff(index.asi8)
+    step = steps.min()
+    if step <= 0:
+        raise InputError(
+            f"{name} repeats a time or goes backwards at {index[steps.argmin() + 1]:%Y-%m-%d %H:%M}"
+            ". Sort it and give it a time zone, or pass it through drlib.read_load or read_prices."
+        )
+    if steps.max() != step:
+        raise InputError(
+            f"{name} has a gap in its time stamps after "
+            f"{index[np.argmax(steps != step)]:%Y-%m-%d %H:%M}. Keep missing readings as NaN "
+            "(see Series.asfreq), or pass it through drlib.read_load or read_prices."
+        )
+    return index[1] - index[0]
+
+
+def check_series(data: object, name: str = "The series") -> pd.Series:
+    """Return `data` as floats on a regular index. Missing values are allowed."""
+    if not isinstance(data, pd.Series):
+        raise InputError(f"{name} must be a pandas Series, not a {type(data).__name__}.")
+    return _as_floats(data, name)
+
+
+def check_portfolio(data: object, name: str = "The load") -> pd.DataFrame:
+    """Return one Series, or a DataFrame with a column a meter, as a checked DataFrame."""
+    if isinstance(data, pd.Series):
+        data = data.to_frame("load" if data.name is None else data.name)
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(f"{name} must be a Series or a DataFrame, not a {type(data).__name__}.")
+    if data.shape[1] == 0:
+        raise InputError(f"{name} has no meters.")
+    if data.columns.has_duplicates:
+        twin = data.columns[data.columns.duplicated()][0]
+        raise InputError(f"{name} has two meters named {twin!r}. Rename one.")
+    return _as_floats(data, name)
+
+
+def require_whole(data: pd.Series, name: str = "The series") -> pd.Series:
+    """Return `data`, checked, if no value is missing."""
+    data = check_series(data, name)
+    missing = data.isna()
+    if missing.any():
+        raise InputError(
+            f"{name} has gaps: {missing.sum():,} of {len(data):,} values are missing, the first "
+            f"at {missing.idxmax():%Y-%m-%d %H:%M}. Choose a period without gaps, or fill them."
+        )
+    return data
+
+
+def nearly_complete(loads: pd.DataFrame) -> pd.Series:
+    """Which meters can be summed: one gap is a gap in the whole sum."""
+    return loads.notna().mean() >= NEARLY_COMPLETE
+
+
+def describe_step(step: pd.Timedelta) -> str:
+    """A step as an adjective: "hourly", "15-minute"."""
+    minutes = step / MINUTE
+    return {30: "half-hourly", 60: "hourly", 1440: "daily"}.get(minutes, f"{minutes:g}-minute")
+
+
+def _as_floats(data: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:
+    step_of(data, name)
+    try:
+        data = data.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} holds values that are not numbers.") from None
+    infinite = np.isinf(data.to_numpy())
+    if infinite.any():
+        when = data.index[np.argwhere(infinite)[0][0]]
+        raise InputError(f"{name} is infinite at {when:%Y-%m-%d %H:%M}. Use NaN for no reading.")
+    return data

@@ -1,0 +1,77 @@
+"""The local clock: moments, windows and hours of the day, on 23- and 25-hour days too."""
+
+import datetime as dt
+import re
+from numbers import Real
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError, check_number
+
+When: TypeAlias = str | dt.date | pd.Timestamp
+TimeOfDay = str | float | dt.time
+
+
+def local_clock(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """What a clock on the wall showed at each stamp."""
+    return index if index.tz is None else index.tz_localize(None)
+
+
+def timestamp(when: object, name: str) -> pd.Timestamp:
+    """Parse a date or a moment. Text must be ISO, since 03/04/2024 has two readings."""
+    is_iso = isinstance(when, str) and re.match(r"\s*\d{4}-?\d\d-?\d\d", when)
+    if is_iso or isinstance(when, dt.date | np.datetime64):
+        try:
+            stamp = pd.Timestamp(when)
+        except ValueError:
+            stamp = pd.NaT
+        if stamp is not pd.NaT:
+            return stamp
+    raise InputError(f"{name} is not a date: {when!r}. Write it as 2024-07-26 or 2024-07-26 14:00.")
+
+
+def moment(when: When, index: pd.DatetimeIndex, name: str = "The time") -> pd.Timestamp:
+    """`when` on the clock of `index`.
+
+    A time that comes twice means its first pass; one that is skipped means the end of the skip.
+    """
+    stamp = timestamp(when, name)
+    if index.tz is None:
+        return stamp.tz_localize(None)
+    if stamp.tz is not None:
+        return stamp.tz_convert(index.tz)
+    return stamp.tz_localize(index.tz, ambiguous=True, nonexistent="shift_forward")
+
+
+def between(data: pd.Series | pd.DataFrame, start: When, end: When) -> pd.Series | pd.DataFrame:
+    """The intervals from `start` up to, but not including, `end`."""
+    index = data.index
+    return data[(index >= moment(start, index, "start")) & (index < moment(end, index, "end"))]
+
+
+def hour_of_day(time: TimeOfDay) -> float:
+    """Hours since midnight, from 17.5, "17:30" or a `datetime.time`."""
+    if isinstance(time, dt.time):
+        return time.hour + time.minute / 60
+    if isinstance(time, Real):
+        return check_number("An hour of the day", time, 0, 24)
+    match = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", str(time).strip())
+    if not match:
+        raise InputError(f"{time!r} is not a time of day. Write it as 17:00.")
+    return check_number("An hour of the day", int(match[1]) + int(match[2]) / 60, 0, 24)
+
+
+def clock_hours(index: pd.DatetimeIndex) -> np.ndarray:
+    """The local time of each stamp, in hours since midnight."""
+    clock = local_clock(index)
+    return np.asarray(clock.hour + clock.minute / 60)
+
+
+def in_hours(index: pd.DatetimeIndex, start: TimeOfDay, end: TimeOfDay) -> np.ndarray:
+    """Which stamps lie in a daily window. It wraps past midnight when `end` is before `start`."""
+    hours, first, last = clock_hours(index), hour_of_day(start), hour_of_day(end)
+    if first <= last:
+        return (hours >= first) & (hours < last)
+    return (hours >= first) | (hours < last)

@@ -1,0 +1,76 @@
+"""Numbers as readers expect them, for sentences, key figures and chart titles."""
+
+import math
+
+import pandas as pd
+
+SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "KRW": "₩", "TRY": "₺"}
+
+
+def number(value: float, digits: int = 3, *, signed: bool = False) -> str:
+    """`digits` significant figures, or all the whole ones: 0.0123, 12.3, 12,345."""
+    if math.isnan(value):
+        return "n/a"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    value = round(value, 9)
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")
+    decimals = max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)
+    return _with_sign(f"{abs(value):,.{decimals}f}", value, signed)
+
+
+def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
+    """A share as a percentage: 0.123 is 12%."""
+    if not math.isfinite(share):
+        return "n/a"
+    return _with_sign(f"{abs(share):,.{decimals}%}", share, signed)
+
+
+def currency(code: str | None) -> str:
+    """A currency's symbol, its code if it has none, or the generic sign if it is unknown."""
+    return SYMBOLS.get(code or "", code or "¤")
+
+
+def money(amount: float, code: str | None, *, signed: bool = False) -> str:
+    """€0.042, €12.30, €1,235, €12.3 million."""
+    size, symbol = abs(round(amount, 9)), currency(code)
+    if not math.isfinite(amount):
+        return "n/a"
+    if size >= 1e6:
+        text = f"{number(size / 1e9)} billion" if size >= 1e9 else f"{number(size / 1e6)} million"
+    elif size >= 100 or size == 0:
+        text = f"{size:,.0f}"
+    else:
+        text = f"{size:.2f}" if size >= 0.1 else number(size, 2)
+    return _with_sign(f"{symbol}{' ' * (len(symbol) > 1)}{text}", amount, signed)
+
+
+def energy_unit(kwh: float) -> tuple[float, str]:
+    """A divisor and a unit that suit amounts of this size. Drop the "h" for power."""
+    for divisor, unit in [(1e9, "TWh"), (1e6, "GWh"), (1e3, "MWh")]:
+        if abs(kwh) >= 2 * divisor:
+            return divisor, unit
+    return 1, "kWh"
+
+
+def energy(kwh: float, *, signed: bool = False) -> str:
+    divisor, unit = energy_unit(kwh)
+    return f"{number(kwh / divisor, signed=signed)} {unit}"
+
+
+def count(amount: int, noun: str, plural: str | None = None) -> str:
+    """1 day, 2 days."""
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def day(when: pd.Timestamp) -> str:
+    """Friday 26 July 2024."""
+    return f"{when:%A} {when.day} {when:%B %Y}"
+
+
+def _with_sign(text: str, value: float, signed: bool) -> str:
+    if not any(digit in text for digit in "123456789"):
+        return text
+    return ("−" if value < 0 else "+" * signed) + text

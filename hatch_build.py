@@ -1,0 +1,23 @@
+"""Build hook: bundle Vega for offline charts, and put the notebooks and data in the wheel."""
+
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+BUNDLE = "drlib/template/static/vega.js"
+
+
+class Assets(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if self.target_name != "wheel":
+            return
+        root = Path(self.root)
+        bundle = vl_convert.javascript_bundle(None)  # type: ignore[arg-type]
+        (root / BUNDLE).write_text(bundle, encoding="utf-8")
+        build_data["artifacts"].append(BUNDLE)
+        if version == "editable":  # reads both from the checkout
+            return
+        for path in [*root.glob("notebooks/*.ipynb"), *root.glob("data/*.*")]:
+            build_data["force_include"][str(path)] = f"drlib/{path.parent.name}/{path.name}"
