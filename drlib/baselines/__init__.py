@@ -1,0 +1,30 @@
+"""Customer baselines: how much would a customer have used, had there been no event?
+
+The named rules are study versions, not settlement software. See docs/baselines.md.
+"""
+
+from drlib.baselines.backtesting import PASS_MARKS, backtest, replay
+from drlib.baselines.estimation import Estimate, estimate
+from drlib.baselines.incentives import gaming, payments
+from drlib.baselines.named import RULES, get_rule
+from drlib.baselines.pooling import pooling
+from drlib.baselines.rules import Adjustment, Days, Rule, Screen
+from drlib.baselines.selection import from_history
+
+__all__ = [
+    "PASS_MARKS",
+    "RULES",
+    "Adjustment",
+    "Days",
+    "Estimate",
+    "Rule",
+    "Screen",
+    "backtest",
+    "estimate",
+    "from_history",
+    "gaming",
+    "get_rule",
+    "payments",
+    "pooling",
+    "replay",
+]

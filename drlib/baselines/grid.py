@@ -1,0 +1,136 @@
+"""Load laid out by the local clock, so that "17:00 five days ago" is plain index arithmetic."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from drlib.baselines.rules import Rule
+from drlib.errors import InputError
+from drlib.series import as_dates, check_series, local_clock, resample_prices, step_of
+from drlib.series.calendar import Dates
+from drlib.series.checks import describe_step
+
+DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every day has the same slots: a repeated hour is averaged, and a skipped one is missing."""
+
+    values: np.ndarray  # (meter, day × slot), with one NaN column last for reads off the edge
+    dates: pd.DatetimeIndex
+    step: pd.Timedelta
+    holiday: np.ndarray  # a flag a day, like the next two
+    event: np.ndarray
+    clock_change: np.ndarray
+    temperature: np.ndarray | None
+
+    @classmethod
+    def of(
+        cls,
+        loads: pd.DataFrame,
+        holidays: Dates = (),
+        event_days: Dates = (),
+        temperature: pd.Series | None = None,
+    ) -> "Grid":
+        step, clock = step_of(loads), local_clock(loads.index)
+        midnight = clock[0].normalize()
+        if step > HOUR or HOUR % step or (clock[0] - midnight) % step:
+            raise InputError(
+                "A baseline needs intervals that divide the clock's hours, and this load is "
+                f"{describe_step(step)} from {clock[0]:%H:%M}. See drlib.series.resample_load."
+            )
+        # One more day than the data holds, so that tomorrow's event can have a baseline.
+        dates = pd.date_range(midnight, clock[-1].normalize() + DAY)
+        size = len(dates) * (DAY // step)
+        jumps = np.flatnonzero(np.diff(clock.to_numpy()) != step.to_timedelta64()) + 1
+        heat = None
+        if temperature is not None:
+            temperature = check_series(temperature, "The temperature")
+            if temperature.index.tz is not None and loads.index.tz is not None:
+                temperature = temperature.tz_convert(loads.index.tz)
+            heat = _lay_out(resample_prices(temperature, step).to_frame(), midnight, step, size)
+        return cls(
+            _lay_out(loads, midnight, step, size),
+            dates,
+            step,
+            holiday=dates.isin(as_dates(holidays)),
+            event=dates.isin(as_dates(event_days, "event_days")),
+            clock_change=dates.isin(clock[jumps].normalize()),
+            temperature=heat,
+        )
+
+    @cached_property
+    def slots_a_day(self) -> int:
+        return DAY // self.step
+
+    @cached_property
+    def weekday(self) -> np.ndarray:
+        """Monday is 0. A holiday counts as a Sunday."""
+        return np.where(self.holiday, 6, self.dates.day_of_week)
+
+    @cached_property
+    def working(self) -> np.ndarray:
+        return self.weekday < 5
+
+    def slots(self, hours: float, name: str) -> int:
+        """A length of time in whole intervals."""
+        count = hours * (HOUR / self.step)
+        if abs(count - round(count)) > 1e-6:
+            raise InputError(
+                f"{name} does not fall on the edge of an interval: the load is "
+                f"{describe_step(self.step)}. Move it to one."
+            )
+        return round(count)
+
+    def read(
+        self, days: np.ndarray, slots: np.ndarray, values: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Load as (meter, *days.shape, slot). Slots may run over midnight; day −1 reads NaN."""
+        values = self.values if values is None else values
+        at = days[..., None] * self.slots_a_day + slots
+        inside = (days[..., None] >= 0) & (at >= 0) & (at < values.shape[1])
+        return np.take(values, np.where(inside, at, -1), axis=1)
+
+    def earlier(self, days: np.ndarray, lookback: int) -> np.ndarray:
+        """The calendar days before each of `days`, newest first; −1 before the data starts."""
+        return np.maximum(days[:, None] - np.arange(1, lookback + 1), -1)
+
+    def alike(self, days: np.ndarray, earlier: np.ndarray, rule: Rule) -> np.ndarray:
+        kind = {
+            "working": self.working,
+            "saturday": np.maximum(self.weekday, 4),
+            "weekday": self.weekday,
+            "any": np.zeros(len(self.dates)),
+        }[rule.like]
+        return (earlier >= 0) & (kind[earlier] == kind[days, None])
+
+    def barred(self, days: np.ndarray, earlier: np.ndarray, rule: Rule) -> dict[str, np.ndarray]:
+        """The earlier days that the rule leaves out, by reason."""
+        reasons = {"earlier event": self.event[earlier]}
+        if rule.skip_eves:
+            reasons["day before an event"] = self.event[earlier + 1] | (
+                earlier + 1 == days[:, None]
+            )
+        if rule.skip_clock_changes:
+            reasons["clock change"] = self.clock_change[earlier]
+        return reasons
+
+
+def _lay_out(
+    frame: pd.DataFrame, midnight: pd.Timestamp, step: pd.Timedelta, size: int
+) -> np.ndarray:
+    at = np.asarray((local_clock(frame.index) - midnight) // step)
+    source = frame.to_numpy().T
+    inside = (at >= 0) & (at < size)
+    if not inside.all():
+        at, source = at[inside], source[:, inside]
+    again = pd.Index(at).duplicated()
+    values = np.full((len(source), size + 1), np.nan)
+    values[:, at] = source
+    if again.any():
+        first, second = source[:, pd.Index(at).duplicated(keep="last")], source[:, again]
+        values[:, at[again]] = (np.fmin(first, second) + np.fmax(first, second)) / 2
+    return values

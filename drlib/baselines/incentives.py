@@ -1,0 +1,80 @@
+"""What a baseline's error is worth in money, and what a customer gains by steering it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from drlib.baselines.estimation import estimate
+from drlib.baselines.named import get_rule
+from drlib.baselines.rules import Rule
+from drlib.errors import InputError, check_number
+from drlib.series import local_clock, step_of
+from drlib.series.calendar import Dates
+from drlib.series.clock import When
+
+
+def payments(days: pd.DataFrame, *, cut: float, reward: float) -> pd.DataFrame:
+    """Pay for each of `replay`'s days, had the customer really cut the share `cut` of its load.
+
+    `earned` is `reward` (per kWh) times the true cut. `paid` is `reward` times baseline less
+    metered load, and never negative, as in programmes with no penalty.
+    """
+    cut, reward = check_number("cut", cut, 0, 1), check_number("reward", reward, 0)
+    saved = cut * days["actual"].clip(lower=0)
+    measured = days["baseline"] - (days["actual"] - saved)
+    return pd.DataFrame({"earned": reward * saved, "paid": reward * measured.clip(lower=0)})
+
+
+def gaming(
+    load: pd.Series,
+    start: When,
+    end: When,
+    rules: Iterable[Rule | str],
+    *,
+    extra_kw: float,
+    reward: float,
+    retail: float,
+    days: int = 5,
+    hours: float = 4,
+    holidays: Dates = (),
+) -> pd.DataFrame:
+    """What wasting `extra_kw` adds to the pay for one event, by rule and `tactic`.
+
+    "earlier days" wastes it in the event's hours on the latest `days` days that the rule ranks;
+    "just before" wastes it in the `hours` before the event. The baseline rises by `lift` kWh,
+    which earns `reward` per kWh if the customer is at or under its baseline anyway. The `wasted`
+    kWh cost `retail` each, which leaves `gain`. `attrs["left_out"]` names any rule that gives
+    no baseline for this event.
+    """
+    for name, value in [("extra_kw", extra_kw), ("reward", reward), ("retail", retail)]:
+        check_number(name, value, 0)
+    step, clock = step_of(load), local_clock(load.index)
+    extra = extra_kw * (step / pd.Timedelta(hours=1))
+    rows, left_out = [], {}
+    for rule in map(get_rule, rules):
+        try:
+            honest = estimate(load, start, end, rule, holidays=holidays)
+        except InputError as reason:
+            left_out[rule.name] = reason
+            continue
+        event = local_clock(honest.baseline.index)
+        ranked = honest.history.columns[::-1][:days]
+        same_hours = ranked.to_numpy()[:, None] + (event - event[0].normalize()).to_numpy()
+        tactics = {
+            "earlier days": clock.isin(same_hours.ravel()),
+            "just before": (clock < event[0]) & (clock >= event[0] - pd.Timedelta(hours=hours)),
+        }
+        for tactic, when in tactics.items():
+            try:
+                gamed = estimate(load + extra * when, start, end, rule, holidays=holidays).baseline
+                lift = np.round(gamed.sum() - honest.baseline.sum(), 12)
+            except InputError:  # the inflated days can raise a screen above all the others
+                lift = np.nan
+            wasted = extra * when.sum()
+            rows.append((rule.name, tactic, wasted, lift, reward * lift - retail * wasted))
+    if not rows:
+        raise next(iter(left_out.values()), InputError("Give at least one rule."))
+    table = pd.DataFrame(rows, columns=["rule", "tactic", "wasted", "lift", "gain"])
+    table.attrs["left_out"] = tuple(left_out)
+    return table

@@ -1,0 +1,190 @@
+"""A baseline rule, described as data."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from drlib.errors import InputError, check_choice, check_count, check_number
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Days:
+    """Which of the latest like days are averaged: `Days(10, keep=5)` is "high 5 of 10".
+
+    latest   how many days are ranked
+    keep     how many of those are averaged; all by default
+    pick     keep the "highest" or the "middle" ones
+    minimum  the fewest days that still give a baseline; `latest` by default
+    weights  one a kept day, newest first; equal by default
+    """
+
+    latest: int
+    keep: int | None = None
+    pick: Literal["highest", "middle"] = "highest"
+    minimum: int | None = None
+    weights: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "latest", check_count("The days ranked", self.latest, 1, 366))
+        check_choice("pick", self.pick, ["highest", "middle"])
+        for field, name in [("keep", "The days kept"), ("minimum", "The minimum of days")]:
+            if (count := getattr(self, field)) is not None:
+                object.__setattr__(self, field, check_count(name, count, 1, self.latest))
+        if self.weights is not None:
+            weights = tuple(check_number("A weight", w, 0) for w in self.weights)
+            if len(weights) != self.kept or not weights[0]:
+                raise InputError(f"Give {self.kept} weights, newest first, the first above zero.")
+            object.__setattr__(self, "weights", weights)
+
+    @property
+    def kept(self) -> int:
+        return self.keep or self.latest
+
+    @property
+    def needed(self) -> int:
+        return self.minimum or self.latest
+
+
+@dataclass(frozen=True)
+class Screen:
+    """Pass over a day whose load is under `share` of a yardstick, and take an older one.
+
+    The yardstick is the mean of the "latest" days (tested again after each refill), the mean of
+    the whole "pool" of like days, or the "peak" of the event's hours in the look-back.
+    A yardstick of zero or less, as in a solar home at noon, screens nothing.
+    """
+
+    share: float
+    against: Literal["latest", "pool", "peak"] = "latest"
+
+    def __post_init__(self) -> None:
+        check_number("The screen's share", self.share, 0, 1)
+        check_choice("yardstick", self.against, ["latest", "pool", "peak"])
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """Correct the baseline by how the event day itself is going.
+
+    kind    "additive" adds the mean difference; "ratio" multiplies by the ratio of the sums
+    before  hours before the event's start: (4, 1) is 10:00 to 13:00 for a start at 14:00
+    after   hours after the event's end, if any are read: (2, 4)
+    limits  the lowest and highest ratio
+    floor   the adjusted baseline is never below this, in kWh an interval
+    """
+
+    kind: Literal["additive", "ratio"] = "additive"
+    before: Span = (4, 1)
+    after: Span | None = None
+    limits: Span | None = None
+    floor: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("adjustment", self.kind, ["additive", "ratio"])
+        for field in ("before", "after", "limits"):
+            if (span := getattr(self, field)) is not None:
+                pair = tuple(check_number(f"The adjustment's {field}", x, 0, 24) for x in span)
+                if len(pair) != 2:
+                    raise InputError(f"The adjustment's {field} must be a pair of numbers.")
+                object.__setattr__(self, field, pair)
+        if self.before[0] <= self.before[1]:
+            raise InputError("The adjustment must start before it ends, as in before=(4, 1).")
+        if self.after and self.after[0] >= self.after[1]:
+            raise InputError("The adjustment must start before it ends, as in after=(2, 4).")
+        if self.limits and (self.kind != "ratio" or self.limits[0] > self.limits[1]):
+            raise InputError("limits go with a ratio adjustment, lowest first: (0.8, 1.2).")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a baseline is worked out.
+
+    days        the days averaged for an event on a working day
+    days_off    the same for a weekend or holiday; `days` by default
+    lookback    calendar days searched for like days
+    pool        of those, at most this many like days are looked at
+    like        what makes a like day: "working" or not; "saturday", which also sets Saturdays
+                apart from Sundays and holidays; the same "weekday"; or "any" day
+    skip_eves   also leave out the day before this event and before each earlier one
+    skip_clock_changes  leave out 23- and 25-hour days
+    top_up      when short of days, fall back on "event" days or "screened" days, highest first
+    rank        order days by their load in the event "window", in each "slot", or the whole "day"
+    rank_off    the same for a weekend or holiday; `rank` by default
+    average     "mean" or "median" of the kept days
+    method      "history" averages past days. "regression" fits a level for each time of the week,
+                and temperature if given, on `lookback` days. "rectangle" is flat, at the lower of
+                the mean loads in the `flank` hours before and after the event
+    """
+
+    name: str = "Custom rule"
+    days: Days = Days(10)
+    days_off: Days | None = None
+    lookback: int = 60
+    pool: int | None = None
+    like: Literal["working", "saturday", "weekday", "any"] = "working"
+    skip_eves: bool = False
+    skip_clock_changes: bool = False
+    screen: Screen | None = None
+    top_up: Literal["event", "screened"] | None = None
+    rank: Literal["window", "slot", "day"] = "window"
+    rank_off: Literal["window", "slot", "day"] | None = None
+    average: Literal["mean", "median"] = "mean"
+    adjustment: Adjustment | None = None
+    method: Literal["history", "regression", "rectangle"] = "history"
+    flank: float = 2
+
+    def __post_init__(self) -> None:
+        parts = {"days": Days, "days_off": Days, "screen": Screen, "adjustment": Adjustment}
+        for field, kind in parts.items():
+            value = getattr(self, field)
+            if not isinstance(value, kind) and (value is not None or field == "days"):
+                raise InputError(f"{field} must be a baselines.{kind.__name__}, not {value!r}.")
+        object.__setattr__(self, "lookback", check_count("lookback", self.lookback, 1, 730))
+        if self.pool is not None:
+            object.__setattr__(self, "pool", check_count("pool", self.pool, self.days.latest))
+        check_number("flank", self.flank, 1 / 60, 24)
+        check_choice("like", self.like, ["working", "saturday", "weekday", "any"])
+        check_choice("top_up", self.top_up or "event", ["event", "screened"])
+        for rank in (self.rank, self.rank_off or self.rank):
+            check_choice("rank", rank, ["window", "slot", "day"])
+        check_choice("average", self.average, ["mean", "median"])
+        check_choice("method", self.method, ["history", "regression", "rectangle"])
+        if self.average == "median" and any(d and d.weights for d in (self.days, self.days_off)):
+            raise InputError("A median takes no weights. Use average='mean'.")
+        if self.method == "rectangle" and self.adjustment:
+            raise InputError("A rectangle already rests on the event day, and takes no adjustment.")
+
+    def days_for(self, working: bool) -> Days:
+        return self.days if working else self.days_off or self.days
+
+    def rank_for(self, working: bool) -> str:
+        return self.rank if working else self.rank_off or self.rank
+
+    def describe(self, working: bool = True) -> str:
+        """The rule in a sentence or two."""
+        days = self.days_for(working)
+        if self.method == "rectangle":
+            return (
+                f"The baseline is the lower of the mean loads in the {self.flank:g} hours before "
+                "and after the event."
+            )
+        if self.method == "regression":
+            text = f"The baseline is a level for each time of week, fitted on {self.lookback} days."
+        else:
+            average = "weighted mean" if days.weights else self.average
+            part = f"the {days.pick} {days.kept} of " if days.kept < days.latest else ""
+            like = {"weekday": "same weekdays", "any": "days"}.get(
+                self.like, "working days" if working else "like days off"
+            )
+            each = ", ranked slot by slot" if part and self.rank_for(working) == "slot" else ""
+            text = f"The baseline is the {average} of {part}the latest {days.latest} {like}{each}."
+        if self.adjustment:
+            verb = "shifted" if self.adjustment.kind == "additive" else "scaled"
+            far, near = self.adjustment.before
+            hours = f"from {near:g} to {far:g} hours" if near else f"in the {far:g} hours"
+            text += f" It is then {verb} to match the load {hours} before the event"
+            if self.adjustment.after:
+                text += ", and from {:g} to {:g} hours after it".format(*self.adjustment.after)
+            text += "."
+        return text
