@@ -1,0 +1,5 @@
+import sys
+
+from drlib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,46 @@
+"""Pieces that every study's charts are made of."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+# A line that holds each value for its whole interval, and breaks at a gap.
+STAIRS: Any = {"type": "line", "interpolate": "step-after", "invalid": "break-paths-show-domains"}
+
+
+def finish(chart: Any, title: str, description: str, *, height: int = 280) -> Any:
+    """Give a chart the title that states its point, and a description of what it plots.
+
+    Pages set both as text, so they wrap on a phone and can change without a full redraw.
+    """
+    chart = chart.copy(deep=False)  # `properties` would validate the whole chart again
+    chart.title, chart.description, chart.height = title, description, height
+    return chart
+
+
+def colours(field: str, palette: Mapping[str, str], **legend: Any) -> alt.Color:
+    """Colour by `field`, each of its values in a fixed colour, with a legend in that order."""
+    scale = {"domain": list(palette), "range": list(palette.values())}
+    return alt.Color(f"{field}:N", scale=scale, legend={"title": None, **legend})
+
+
+def tip(field: str, title: str, format: str = ",.3~r") -> alt.Tooltip:
+    """A number in a tooltip."""
+    return alt.Tooltip(f"{field}:Q", title=title, format=format)
+
+
+def hour_axis(field: str) -> alt.X:
+    """Hours since midnight, labelled as times of day."""
+    clock = "format(floor((datum.value + 24) % 24), '02') + ':00'"
+    axis = {"values": list(range(-24, 73, 3)), "labelExpr": clock}
+    return alt.X(f"{field}:Q", title="Time of day", scale={"nice": False, "zero": False}, axis=axis)
+
+
+def stairs(starts: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Interval edges and levels for STAIRS: the last step, and each before a gap, gets its end."""
+    gap = np.full((*levels.shape[:-1], 1), np.nan)
+    opening, closing = np.append(levels, gap, axis=-1), np.append(gap, levels, axis=-1)
+    edges = np.append(starts, starts[-1] + (starts[-1] - starts[-2]))
+    return edges, np.where(np.isnan(opening), closing, opening)

@@ -1,0 +1,18 @@
+"""Options that several commands share."""
+
+import argparse
+import os
+from pathlib import Path
+
+from drlib.datasets.catalog import DATA_VARIABLE, folder
+
+
+def add_data(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data", type=Path, metavar="DIR", help="a folder of your own series")
+
+
+def use_data(path: Path | None) -> None:
+    """Check the folder, then name it where this process and its kernels will look."""
+    if path is not None:
+        folder(path)
+        os.environ[DATA_VARIABLE] = str(path.resolve())

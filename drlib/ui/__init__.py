@@ -1,0 +1,25 @@
+"""The page kit. A study declares its controls and says what to show; see docs/adding-a-study.md."""
+
+from drlib.ui.blocks import Answer, Figure, Link, Notice, Progress, Row, Table
+from drlib.ui.controls import Choice, Day, Slider, Toggle
+from drlib.ui.page import Page
+from drlib.ui.picker import Data
+from drlib.ui.widgets import show_charts_offline
+
+__all__ = [
+    "Answer",
+    "Choice",
+    "Data",
+    "Day",
+    "Figure",
+    "Link",
+    "Notice",
+    "Page",
+    "Progress",
+    "Row",
+    "Slider",
+    "Table",
+    "Toggle",
+]
+
+show_charts_offline()

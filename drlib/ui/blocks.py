@@ -1,0 +1,122 @@
+"""What a view can show, besides plain text and Altair charts. All text stays text."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from drlib import words
+from drlib.ui.specs import split_chart
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The answer, in one sentence."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key figure. Neighbouring ones share a row."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the reader should not miss."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """A link to another page, such as "baselines", with any of its settings."""
+
+    text: str
+    page: str
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Yielded between the steps of long work. What is on show stays."""
+
+    share: float
+    text: str = "Working…"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table with a title. A bare DataFrame shows too. An index shows if it has a name."""
+
+    data: pd.DataFrame
+    title: str = ""
+
+
+class Row:
+    """Charts side by side, and stacked where there is no room."""
+
+    def __init__(self, *charts: Any) -> None:
+        self.charts = charts
+
+
+def to_json(shown: Any) -> list[dict[str, Any]]:
+    """A block, or a list of them, as the browser takes it. None shows nothing."""
+    result: list[dict[str, Any]] = []
+    for block in _flatten(shown):
+        if not isinstance(block, Figure):
+            result.append(_one(block))
+        elif result and result[-1]["type"] == "figures":
+            result[-1]["figures"].append(asdict(block))
+        else:
+            result.append({"type": "figures", "figures": [asdict(block)]})
+    return result
+
+
+def _flatten(shown: Any) -> list[Any]:
+    if isinstance(shown, list | tuple):
+        return [block for part in shown for block in _flatten(part)]
+    return [] if shown is None else [shown]
+
+
+def _one(block: Any) -> dict[str, Any]:
+    if isinstance(block, str):
+        return {"type": "text", "text": block}
+    if isinstance(block, Answer | Notice | Link):
+        return {"type": type(block).__name__.lower(), **asdict(block)}
+    if isinstance(block, Row):
+        return {"type": "row", "blocks": to_json(block.charts)}
+    if isinstance(block, pd.DataFrame | Table):
+        return _table(block if isinstance(block, Table) else Table(block))
+    if isinstance(block, alt.TopLevelMixin):
+        return split_chart(block)
+    raise TypeError(f"A page cannot show a {type(block).__name__}.")
+
+
+def _table(table: Table) -> dict[str, Any]:
+    data = table.data.reset_index() if any(table.data.index.names) else table.data
+    return {
+        "type": "table",
+        "title": table.title,
+        "columns": [str(name) for name in data.columns],
+        "numeric": [dtype.kind in "iuf" for dtype in data.dtypes],
+        "rows": [[_cell(value) for value in row] for row in data.itertuples(index=False)],
+    }
+
+
+def _cell(value: Any) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return words.number(value, 4)
+    if isinstance(value, pd.Timestamp):
+        return f"{value:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    return str(value)

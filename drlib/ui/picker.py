@@ -1,0 +1,229 @@
+"""The data picker: an example, a file of the --data folder, or an upload."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from drlib import charts, words
+from drlib.datasets import Dataset, Entry, catalog
+from drlib.errors import AmbiguousInput, InputError, check_choice
+from drlib.reading import Reading
+from drlib.series import fill_gaps, step_of
+from drlib.series.checks import describe_step, nearly_complete
+from drlib.ui.controls import Control, dropdown, offer
+from drlib.ui.views import View
+from drlib.ui.widgets import Upload, box, fold, set_visible
+
+UPLOAD, NONE, SUM = "upload", "none", "(sum)"
+FILLS = {"": "Leave them missing", "line": "Draw a straight line", "week": "Copy the week before"}
+
+
+class Data(Control):
+    """Views get a `Dataset`: one "load" or "price" Series, or a "portfolio" DataFrame.
+
+    `default` is a key of `datasets.catalog()`, or a tuple of which the first on offer is taken, so
+    that a real series can stand in for an example. "file.csv#column" picks a column too.
+    `summed` offers the sum of a file's meters. `fill` offers ways to fill gaps. `nothing` labels
+    a choice of no file, whose key is "none" and for which views get None.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        kind: str,
+        *,
+        default: Any,
+        summed: bool = False,
+        fill: bool = False,
+        nothing: str | None = None,
+        **common: Any,
+    ) -> None:
+        self._kind = check_choice("kind of data", kind, ["load", "price", "portfolio"])
+        self._file_kind = "price" if kind == "price" else "load"
+        self._summed, self._fillable, self._nothing = summed, fill, nothing
+        self._entries = {key: e for key, e in catalog().items() if e.holds(self._file_kind)}
+        self._parts: dict[str, str] = {}  # the column, the way to fill gaps, and any answers
+        self._asked: dict[str, AmbiguousInput] = {}
+        self._last_read: tuple[Any, Reading] | None = None
+        self._outcome: Dataset | InputError | None = None
+        self._key, self._quiet = "", False
+        self._dropdowns: dict[str, Any] = {}
+        self._extras = box(name="dr-stack")
+        self._preview = View(self._describe)
+        files = dropdown()
+        files.observe(lambda _: self._choose_file(), "value")
+        super().__init__(name, label, files, default=default, **common)
+        self._about = fold("How it was read", self._preview.panel)
+        self.box.children = (*self.box.children, self._extras, Upload(self.upload), self._about)
+
+    @property
+    def value(self) -> Dataset | None:
+        if isinstance(self._outcome, InputError):
+            raise self._outcome
+        return self._outcome
+
+    @property
+    def shown(self) -> str:
+        if isinstance(self._outcome, Dataset):
+            return " ".join([f"{self._outcome.label}.", *self._outcome.notes]).removesuffix(".")
+        return self._labels()[self._key]
+
+    @property
+    def is_private(self) -> bool:
+        return self._key == UPLOAD
+
+    def upload(self, file_name: str, content: bytes) -> None:
+        """The file stays in this kernel's memory, and nowhere else."""
+        self._entries[UPLOAD] = Entry(UPLOAD, file_name, content)
+        self._last_read = None
+        self._open(UPLOAD, {})
+        self.on_change()
+
+    def set(self, value: Any) -> None:
+        for wanted in [value] if isinstance(value, str) else value:
+            key, _, column = (wanted, "", "") if wanted in self._entries else wanted.partition("#")
+            if key in self._labels():
+                return self._open(key, {"column": column} if column else {})
+        raise InputError("there is no such file here")
+
+    def encode(self) -> str:
+        return self._key
+
+    def link(self) -> dict[str, str]:
+        """Always the file, since the default depends on the server. Never an upload."""
+        if self.is_private or not self._key:
+            return {}
+        parts = {f"{self.name}.{part}": value for part, value in self._parts.items() if value}
+        return {self.name: self._key} | parts
+
+    def restore(self, parts: Mapping[str, Any]) -> None:
+        if "" in parts:
+            self.set(parts[""])
+        wanted = {part: str(value) for part, value in parts.items() if part}
+        # Each answer can bring up the next question, so take them as they come on offer.
+        while taken := {p: v for p, v in wanted.items() if v in self._on_offer(p)}:
+            self._open(self._key, self._parts | taken)
+            wanted = {part: value for part, value in wanted.items() if part not in taken}
+        if wanted:
+            raise InputError(f"the file has no such {', '.join(wanted)[:40]}")
+
+    def _on_offer(self, part: str) -> list[str]:
+        return [key for _, key in self._dropdowns[part].options] if part in self._dropdowns else []
+
+    def _labels(self) -> dict[str, str]:
+        labels = {key: entry.label for key, entry in self._entries.items()}
+        return ({NONE: self._nothing} if self._nothing else {}) | labels
+
+    def _choose_file(self) -> None:
+        if not self._quiet and self.widget.value not in (self._key, None):
+            self._open(self.widget.value, {})
+
+    def _choose_part(self, part: str, value: str | None) -> None:
+        if not self._quiet and value is not None:
+            self._open(self._key, self._parts | {part: value})
+            self.on_change()
+
+    def _open(self, key: str, parts: dict[str, str]) -> None:
+        if key != self._key or not parts:
+            self._asked = {}
+        self._key, self._parts = key, parts
+        menus: dict[str, tuple[str, dict[str, str]]] = {}
+        try:
+            self._outcome = None if key == NONE else self._dataset(self._entries[key], menus)
+        except AmbiguousInput as question:
+            self._asked[question.option] = question
+            self._outcome = InputError(f"{question.question} Choose under “{self.label}”.")
+        except InputError as error:
+            self._outcome = InputError(f"{self._entries[key].label}: {error}")
+        asked = {
+            option: (question.question, {"": "Choose…"} | {c: c for c in question.choices})
+            for option, question in self._asked.items()
+        }
+        self._show(asked | menus)
+
+    def _read(self, entry: Entry) -> Reading:
+        answers = {part: value for part in self._asked if (value := self._parts.get(part))}
+        if self._last_read is None or self._last_read[0] != (entry.key, answers):
+            self._last_read = (entry.key, answers), entry.read(self._file_kind, **answers)
+        return self._last_read[1]
+
+    def _dataset(self, entry: Entry, menus: dict[str, tuple[str, dict[str, str]]]) -> Dataset:
+        found = self._read(entry)
+        table, label, notes = found.values, entry.label, []
+        values: pd.Series | pd.DataFrame = table
+        if self._kind != "portfolio" and table.shape[1] == 1:
+            values = table.iloc[:, 0]
+        elif self._kind != "portfolio":
+            columns = {str(name): str(name) for name in table.columns}
+            first = found.column or ("" if self.is_private else next(iter(columns)))
+            columns |= {SUM: "All of them, summed"} if self._summed else {}
+            title = "Meter" if self._kind == "load" else "Column"
+            menus["column"] = title, ({} if first else {"": "Choose…"}) | columns
+            column = self._parts["column"] = self._parts.get("column") or first
+            if column not in columns:
+                self._parts["column"] = ""
+                raise InputError(f"it has {table.shape[1]} columns. Choose one under “{title}”.")
+            if column == SUM:
+                whole = nearly_complete(table)
+                if not whole.any():
+                    raise InputError("every meter has too many gaps to be summed. Choose one.")
+                values = table.loc[:, whole].sum(axis=1, skipna=False).rename("sum")
+                values.attrs, label = table.attrs, f"{label}, {whole.sum()} meters summed"
+                if not whole.all():
+                    notes.append(f"{(~whole).sum()} with many gaps are left out.")
+            else:
+                values, label = table[column], f"{label}, {column}"
+        if self._fillable and values.isna().to_numpy().any():
+            menus["gaps"] = "Missing values", FILLS
+            if method := self._parts.get("gaps"):
+                values, filled = fill_gaps(values, method)
+                notes.append(f"{words.count(filled, 'gap')} filled: {FILLS[method].lower()}.")
+        return Dataset(
+            values, label, entry.synthetic, found.currency, entry.country, tuple(notes), table
+        )
+
+    def _show(self, menus: dict[str, tuple[str, dict[str, str]]]) -> None:
+        self._quiet = True
+        try:
+            offer(self.widget, self._labels(), self._key)
+            self._dropdowns = {p: self._dropdowns.get(p) or self._new_dropdown(p) for p in menus}
+            for part, (title, options) in menus.items():
+                self._dropdowns[part].description = title
+                chosen = self._parts.get(part, "")
+                offer(self._dropdowns[part], options, chosen if chosen in options else None)
+        finally:
+            self._quiet = False
+        self._extras.children = tuple(self._dropdowns.values())
+        set_visible(self._about, isinstance(self._outcome, Dataset))
+        if self.is_private:
+            self._about.selected_index = 0
+        self._preview.invalidate()
+
+    def _new_dropdown(self, part: str) -> Any:
+        widget = dropdown()
+        widget.observe(lambda change: self._choose_part(part, change["new"]), "value")
+        return widget
+
+    def _describe(self) -> Any:
+        data = self.value
+        if data is None or self._last_read is None:
+            return None
+        found, values = self._last_read[1], data.values
+        index = values.index
+        facts = {
+            "Layout": found.layout,
+            "Unit": found.unit,
+            "Step": describe_step(step_of(values)),
+            "Stamps": f"interval {found.stamps}s",
+            "Zone": str(index.tz or "none: local clock"),
+            "Period": f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}",
+            "Missing": f"{values.isna().to_numpy().sum():,} of {values.size:,}",
+        }
+        line = values if isinstance(values, pd.Series) else values.mean(axis=1)
+        return [
+            pd.DataFrame({"What": list(facts), "As read": list(facts.values())}),
+            *found.notes,
+            charts.series.overview(line, data.currency, is_price=self._kind == "price"),
+        ]

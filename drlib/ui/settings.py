@@ -1,0 +1,160 @@
+"""A page's settings: its controls, the values derived from them, and the link that holds them."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from drlib.errors import InputError
+from drlib.ui.controls import Control, inputs_of
+from drlib.ui.picker import Data
+from drlib.ui.widgets import set_visible
+
+LINK_LIMIT = 4000
+NOT_OURS = ("token", "template", "theme", "redirects", "_xsrf", "utm_", "fbclid", "gclid")
+
+
+class Settings:
+    def __init__(self, on_change: Callable[[set[str], set[str]], None]) -> None:
+        """`on_change` gets the names that were set, and all the names that this affects."""
+        self.controls: dict[str, Control] = {}
+        self._derived: dict[str, Callable[..., Any]] = {}
+        self._known: dict[str, Any] = {}
+        self._unsettled: set[str] = set()
+        self._on_change, self._changing = on_change, False
+
+    def add(self, controls: Iterable[Control]) -> None:
+        for control in controls:
+            self.require(control.inputs, self.controls, f"The control {control.name!r}")
+            self.controls[control.name] = control
+            self._reset(control)
+            control.on_change = lambda name=control.name: self._moved(name)  # type: ignore[misc]
+        self._show_and_hide()
+
+    def derive(self, function: Callable[..., Any]) -> None:
+        name = function.__name__
+        others = {*self.controls, *self._derived} - {name}
+        self.require(inputs_of(function), others, name)
+        self._derived[name] = function
+        self._on_change(set(), self._forget({name}))
+
+    def require(self, names: Iterable[str], known: Iterable[str] | None, who: str) -> None:
+        known = [*self.controls, *self._derived] if known is None else list(known)
+        if unknown := sorted(set(names) - set(known)):
+            raise InputError(
+                f"{who} asks for {', '.join(unknown)}, which the page has not declared above it. "
+                f"It has: {', '.join(known)}."
+            )
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self.controls:
+            if name in self._unsettled:  # raises the error that left it so
+                self.controls[name].reset(self.call)
+            return self.controls[name].value
+        if name not in self._known:
+            self._known[name] = self.call(self._derived[name])
+        return self._known[name]
+
+    def call(self, function: Callable[..., Any]) -> Any:
+        """Call a function with the settings that its parameters name."""
+        return function(**{name: self[name] for name in inputs_of(function)})
+
+    def behind(self, function: Callable[..., Any]) -> list[Control]:
+        """The controls that a function depends on, directly or through derived values."""
+        names = set(inputs_of(function))
+        for name, derived in reversed(self._derived.items()):
+            if name in names:
+                names |= set(inputs_of(derived))
+        return [control for name, control in self.controls.items() if name in names]
+
+    def change(self, values: Mapping[str, Any], *, reset: bool = False) -> list[str]:
+        """Set several controls and redraw once. Return a sentence for each value refused."""
+        wanted: dict[str, dict[str, Any]] = {}
+        for key, value in values.items():
+            name, _, part = key.partition(".")
+            wanted.setdefault(name, {})[part] = value
+        refused = [
+            f"This page has no setting “{n[:40]}”." for n in wanted if n not in self.controls
+        ]
+        stale = {n for n, c in self.controls.items() if reset and not _is_upload(c)}
+        return refused + self._propagate(set(), stale, wanted)
+
+    def query(self) -> str:
+        parts: dict[str, str] = {}
+        for control in self.controls.values():
+            # A list of choices drawn from an upload could name what is in it.
+            sources = [self.controls[name] for name in control.inputs]
+            if not ("options" in control.facts and any(map(_is_upload, sources))):
+                parts |= control.link()
+        return urlencode(parts, safe=",()")
+
+    def open_link(self, query: str) -> list[str]:
+        if len(query) > LINK_LIMIT:
+            return ["The link is too long to be one of this page's, so it was not used."]
+        pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
+        values = {key: value for key, value in pairs if not key.startswith(NOT_OURS)}
+        refused = self.change(values) if values else []
+        return [f"Part of the link was not used. {' '.join(refused[:5])}"] if refused else []
+
+    @property
+    def has_upload(self) -> bool:
+        return any(map(_is_upload, self.controls.values()))
+
+    def is_shown(self, control: Control) -> bool:
+        with contextlib.suppress(InputError, KeyError):
+            return control.when is None or bool(self.call(control.when))
+        return True
+
+    def _moved(self, name: str) -> None:
+        if not self._changing:
+            self._propagate({name}, set(), {})
+
+    def _propagate(
+        self, moved: set[str], stale: set[str], wanted: Mapping[str, Mapping[str, Any]]
+    ) -> list[str]:
+        changed, refused = set(moved), []
+        self._changing = True
+        try:
+            for name, control in self.controls.items():
+                follows = control.inputs & changed and not _is_upload(control)
+                if name in stale or follows:
+                    self._reset(control)
+                    changed.add(name)
+                if name in wanted and name not in self._unsettled:
+                    before = control.link(), _is_upload(control)
+                    try:
+                        control.restore(wanted[name])
+                    except InputError as reason:
+                        refused.append(f"“{control.label}” keeps its default: {reason}.")
+                    if (control.link(), _is_upload(control)) != before:
+                        changed.add(name)
+        finally:
+            self._changing = False
+        affected = self._forget(changed)
+        self._show_and_hide()
+        self._on_change(moved, affected)
+        return refused
+
+    def _reset(self, control: Control) -> None:
+        try:
+            control.reset(self.call)
+            self._unsettled.discard(control.name)
+        except InputError:  # such as a default that depends on a file that cannot be read
+            self._unsettled.add(control.name)
+
+    def _forget(self, names: set[str]) -> set[str]:
+        names = set(names)
+        for name, function in self._derived.items():
+            if name in names or names.intersection(inputs_of(function)):
+                self._known.pop(name, None)
+                names.add(name)
+        return names
+
+    def _show_and_hide(self) -> None:
+        for control in self.controls.values():
+            if control.when:
+                set_visible(control.box, self.is_shown(control))
+
+
+def _is_upload(control: Control) -> bool:
+    return isinstance(control, Data) and control.is_private

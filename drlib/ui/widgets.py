@@ -1,0 +1,117 @@
+"""The kit's own widgets. Their browser side is template/static/kit.js."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import altair as alt
+import anywidget
+import ipywidgets
+import traitlets
+
+from drlib.locations import TEMPLATE
+from drlib.ui.specs import from_spec
+
+UPLOAD_LIMIT = 50 * 2**20
+ASSETS = ("kit.css", "vega.js", "kit.js")
+# Every widget would otherwise bring a Layout of its own, which doubles what a page must load.
+LAYOUT = ipywidgets.Layout()
+
+
+def box(*children: ipywidgets.Widget, name: str) -> ipywidgets.Box:
+    """A container that kit.css lays out by its class names."""
+    return ipywidgets.Box(children, layout=LAYOUT, _dom_classes=name.split())
+
+
+def fold(title: str, *children: ipywidgets.Widget) -> ipywidgets.Accordion:
+    content = box(*children, name="dr-stack")
+    return ipywidgets.Accordion([content], titles=[title], layout=LAYOUT, _dom_classes=["dr-fold"])
+
+
+def set_visible(widget: ipywidgets.DOMWidget, visible: bool) -> None:
+    (widget.remove_class if visible else widget.add_class)("dr-hidden")
+
+
+class KitWidget(anywidget.AnyWidget):
+    """Passes each message `{"do": name}` from the browser to the handler of that name."""
+
+    _esm = Path(__file__).with_name("loader.js").read_text(encoding="utf-8")
+    part = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, part: str, **traits: Any) -> None:
+        super().__init__(part=part, layout=LAYOUT, **traits)
+        self._handlers: dict[str, Callable[..., None]] = {"assets": self._send_assets}
+        self.on_msg(self._receive)
+
+    def handle(self, name: str, handler: Callable[[dict[str, Any], list[bytes]], None]) -> None:
+        self._handlers[name] = handler
+
+    def _receive(self, _: Any, message: Any, buffers: list[bytes]) -> None:
+        if isinstance(message, dict) and (handler := self._handlers.get(str(message.get("do")))):
+            handler(message, buffers)
+
+    def _send_assets(self, *_: Any) -> None:
+        """JupyterLab has no page template, so it gets the kit from the kernel, once."""
+        files = [(TEMPLATE / "static" / name).read_bytes() for name in ASSETS]
+        self.send({"do": "assets"}, files)
+
+    def __repr__(self) -> str:
+        return f"<drlib {self.part}>"
+
+
+class Panel(KitWidget):
+    """Shows blocks. While `ticket` is not zero there is more to come, and the browser asks for it
+    when the panel is in view."""
+
+    blocks: Any = traitlets.List().tag(sync=True)
+    ticket = traitlets.Int(0).tag(sync=True)
+    stale = traitlets.Bool(False).tag(sync=True)
+    progress: Any = traitlets.Dict(allow_none=True, default_value=None).tag(sync=True)
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__("panel", **traits)
+
+
+class Toolbar(KitWidget):
+    """Keeps the address in step with the settings, and offers the link and the brief."""
+
+    query = traitlets.Unicode().tag(sync=True)
+    notices: Any = traitlets.List().tag(sync=True)
+    private = traitlets.Bool(False).tag(sync=True)
+
+    def __init__(self) -> None:
+        super().__init__("toolbar")
+
+
+class Upload(KitWidget):
+    """Takes a file in pieces, since one large message would break the page's connection."""
+
+    limit = traitlets.Int(UPLOAD_LIMIT).tag(sync=True)
+
+    def __init__(self, receive: Callable[[str, bytes], None]) -> None:
+        super().__init__("upload")
+        self._deliver, self._pieces = receive, bytearray()
+        self.handle("piece", self._take)
+
+    def _take(self, message: dict[str, Any], buffers: list[bytes]) -> None:
+        if message.get("first"):
+            self._pieces = bytearray()
+        piece = b"".join(buffers)
+        fits = len(self._pieces) + len(piece) <= UPLOAD_LIMIT
+        if fits:
+            self._pieces += piece
+        if fits and message.get("last"):
+            content, self._pieces = bytes(self._pieces), bytearray()
+            self._deliver(str(message.get("name"))[:120], content)
+        self.send({"do": "taken", "fits": fits})
+
+
+def show_charts_offline() -> None:
+    """Draw any Altair chart with the bundled Vega. Altair's own renderer needs the internet."""
+
+    def render(spec: dict[str, Any], **_: Any) -> Any:
+        return Panel(blocks=[from_spec(spec, {})])._repr_mimebundle_()
+
+    alt.renderers.register("drlib", render)
+    alt.renderers.enable("drlib")
+    alt.data_transformers.enable("default", max_rows=100_000)

@@ -1,0 +1,148 @@
+"""Start the server and drive its pages. The benchmarks use this too."""
+
+import contextlib
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from urllib.parse import urlsplit
+
+import psutil
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 844}
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+
+
+class Server:
+    def __init__(self, *arguments, python=sys.executable, cwd=None):
+        self.log = tempfile.TemporaryFile("w+")  # noqa: SIM115 (closed with the server)
+        command = [python, "-m", "drlib", "serve", "--no-browser", "--port", "0"]
+        self.process = subprocess.Popen(
+            command + [str(a) for a in arguments], stdout=self.log, stderr=self.log, cwd=cwd
+        )
+        wait_until(lambda: "http://" in self.output() or self.process.poll() is not None, 90)
+        assert self.process.poll() is None, self.output()
+        self.address = re.search(r"http://\S+", self.output())[0]
+        self.url = self.address.partition("?")[0]
+
+    def output(self):
+        self.log.seek(0)
+        return self.log.read()
+
+    def children(self):
+        found = psutil.Process(self.process.pid).children(recursive=True)
+        return [child for child in found if is_alive(child)]
+
+    def kernels(self):
+        """On Linux the server's one child forks the kernels, and is not one itself."""
+        forks = sys.platform == "linux"
+        return [c for c in self.children() if not forks or c.ppid() != self.process.pid]
+
+    def stop(self):
+        self.process.send_signal(signal.SIGINT)
+        self.process.wait(60)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        self.log.close()
+
+
+class Tab:
+    """A page in a browser context of its own, which may ask for nothing but its own server."""
+
+    def __init__(self, browser, url, viewport=DESKTOP, **context):
+        self.context = browser.new_context(viewport=viewport, **context)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(90_000)
+        self.url, self.outside, self.errors = url, [], []
+        own = re.escape(urlsplit(url).netloc)
+        self.context.route(re.compile(rf"^https?://(?!{own}/)"), self._refuse)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, name, query=""):
+        self.page.goto(f"{self.url}voila/render/{name}.ipynb{query}")
+        self.page.wait_for_selector("html:not(.dr-opening) .dr-dashboard .dr-blocks > *")
+        self.settle()
+        return self
+
+    def settle(self, part=".dr-dashboard"):
+        ready = f"{part} .dr-result .dr-panel[data-state=ready]"
+        self.page.wait_for_selector(ready, state="attached")
+
+    def answer(self):
+        found = self.page.locator(".dr-dashboard .dr-result").locator(".dr-answer, .dr-problem")
+        return found.first.inner_text()
+
+    def control(self, name):
+        return self.page.locator(f".dr-name-{name}")
+
+    @contextlib.contextmanager
+    def new_answer(self):
+        """Wait, on leaving, until the dashboard says something else."""
+        before = self.answer()
+        yield
+        wait_until(lambda: self.answer() != before)
+        self.settle()
+
+    def nudge(self, slider, key="ArrowRight"):
+        slider.locator(".noUi-handle").first.press(key)
+
+    def choose(self, name, label, nth=0):
+        self.control(name).locator("select").nth(nth).select_option(label=label)
+
+    def upload(self, name, file_name, content):
+        file = {"name": file_name, "mimeType": "application/octet-stream", "buffer": content}
+        self.control(name).locator("input[type=file]").set_input_files(file)
+
+    def read_to_the_end(self):
+        """Scroll to each section in turn, and wait for it."""
+        for section in self.page.locator(".dr-section").all():
+            section.scroll_into_view_if_needed()
+            section.locator(".dr-result .dr-panel[data-state=ready]").wait_for(state="attached")
+
+    def blank_charts(self):
+        return self.page.evaluate("""() => [...document.querySelectorAll('.dr-result .dr-chart')]
+            .filter((chart) => {
+                const canvas = chart.querySelector('canvas');
+                if (!canvas?.width) return true;
+                const { width, height } = canvas;
+                const { data } = canvas.getContext('2d').getImageData(0, 0, width, height);
+                // Axes and labels are grey, so data has been drawn if some pixels have a hue.
+                const hasHue = (red, n) => n % 4 == 0 && Math.abs(red - data[n + 2]) > 40;
+                return data.filter(hasHue).length < 20;
+            }).map((chart) => chart.innerText)""")
+
+    def sideways_scroll(self):
+        return self.page.evaluate("document.documentElement.scrollWidth - innerWidth")
+
+    def close(self):
+        self.context.close()
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)

@@ -1,0 +1,31 @@
+"""Every page, served and driven in Chromium."""
+
+import pytest
+
+from tests.browser.driver import PHONE
+from tests.support import STUDIES
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_page_draws_answers_and_fits_a_phone(name, new_tab):
+    tab = new_tab().open(name)
+    page = tab.page
+    if name != "replication":  # a report, with nothing to slide
+        slider = page.locator(".dr-dashboard .dr-main")
+        assert slider.bounding_box()["y"] < page.viewport_size["height"] - 50
+        with tab.new_answer():
+            tab.nudge(slider)
+        assert "?" in page.url
+    assert page.locator(".dr-dashboard .dr-result canvas").first.bounding_box()["y"] < 700
+
+    tab.read_to_the_end()
+    assert page.locator(".dr-problem").all_inner_texts() == []
+    assert tab.blank_charts() == []
+    assert page.locator("mjx-merror").count() == 0
+    assert "Traceback" not in page.inner_text("body")
+
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(
+        "[...document.querySelectorAll('.dr-result canvas')].every((c) => c.clientWidth < 390)"
+    )
+    assert tab.sideways_scroll() <= 0

@@ -1,0 +1,1 @@
+import drlib.serving  # noqa: F401 (it spares every test run two seconds of imports)
