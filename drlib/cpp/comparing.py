@@ -1,0 +1,159 @@
+"""Set a design beside other designs, and beside other tariffs."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib import tariffs
+from drlib.cpp.designing import inputs_of, redesign
+from drlib.cpp.outcome import Design
+from drlib.errors import InputError, check_count, check_number
+from drlib.series.clock import TimeOfDay
+
+MOST_DESIGNS = 20_000
+UNIFORM_PREMIUM = 0.04  # 0.052 against a base rate of 0.05 (section 5.1.4.1)
+_MEASURES = ("peak_rate", "gain", "profit", "bill", "bill_change", "saving", "forgone", "peak_kw")
+
+
+def sweep(plan: Design, **values: Iterable[Any]) -> pd.DataFrame:
+    """Design `plan` again for every combination of values, as in `sweep(plan, events=[1, 2])`.
+
+    Any keyword of `design` can vary, and so can `payback_ratio`. A row gives the settings, the
+    events `called` and the design's main figures.
+    """
+    rows = []
+    for settings in combinations(values):
+        result = redesign(plan, **settings)
+        figures = {name: getattr(result, name) for name in _MEASURES}
+        rows.append(settings | {"called": len(result._tariff.positions)} | figures)
+    return pd.DataFrame(rows)
+
+
+def rivals(
+    plan: Design,
+    *,
+    uniform_premium: float = UNIFORM_PREMIUM,
+    tou_premium: float = 0.5,
+    tou_hours: tuple[TimeOfDay, TimeOfDay] = (16, 20),
+    rtp_margins: tuple[float, float] = (0.1, 1.4),
+    most_events: int | None = None,
+) -> pd.DataFrame:
+    """The profit and bill under three other tariffs, and the fewest events that match each profit.
+
+    Premiums and margins are shares of the base rate, so that they suit any currency.
+    "uniform" is one higher rate, to which demand does not answer (3.11).
+    "time of use" is dearer in `tou_hours` (3.14). The thesis gives no values, so these are assumed.
+    "real time" adds the first margin to the wholesale price, or the second once that price reaches
+    the uniform rate (5.1: 5 and 70 $/MWh on a base rate of 50).
+
+    `fewest_events` keeps the plan's other limits. It is <NA> if no number up to `most_events`
+    (by default, all that fit) is enough. The rival tariffs have no payback or price feedback.
+    """
+    market, terms, _ = inputs_of(plan)
+    base, wholesale = terms.base_rate, market.prices
+    uniform = _uniform_rate(plan, uniform_premium)
+    dear = base * (1 + check_number("tou_premium", tou_premium, 0, 1e3))
+    low, high = (check_number("A margin", m, 0, 1e3) for m in _pair("rtp_margins", rtp_margins))
+    window = _pair("tou_hours", tou_hours)
+    responsive = {
+        "time of use": tariffs.time_of_use(market.index, base, {window: dear}).to_numpy(),
+        "real time": wholesale + base * np.where(wholesale >= uniform, high, low),
+    }
+    cases: dict[str, Any] = {"uniform": (uniform, market.demand)}
+    for name, rates in responsive.items():
+        cases[name] = rates, market.demand - terms.cut(rates) * market.imports
+    table = pd.DataFrame(
+        [((load * (rate - wholesale)).sum(), (load * rate).sum()) for rate, load in cases.values()],
+        pd.Index(list(cases), name="tariff"),
+        ["profit", "bill"],
+    )
+    most = math.inf if most_events is None else check_count("most_events", most_events)
+    fewest = [_fewest_events(plan, profit, most) for profit in table["profit"]]
+    return table.assign(fewest_events=pd.array(fewest, dtype="Int64"))
+
+
+def splits(plan: Design, hours: float) -> pd.DataFrame:
+    """Each way to spend a budget of `hours` on equal events of whole hours, best first (3.21)."""
+    hours = check_number("The budget of hours", hours, 1, 1e4)
+    market, terms, _ = inputs_of(plan)
+    longest = len(market.index) * market.step - len(terms.rebound(market.step)) * market.step
+    lengths = [
+        length
+        for length in range(1, int(min(hours, longest, 24)) + 1)
+        if round(length / market.step, 9).is_integer()
+    ]
+    if not lengths:
+        raise InputError("No event of whole hours fits this budget and these data. Raise `hours`.")
+    table = sweep(plan, duration=lengths, events=[int(hours)], total_hours=[hours])
+    table["events"] = (hours // table["duration"]).astype(int)
+    table["total_hours"] = table["called"] * table["duration"]
+    return table.sort_values("gain", ascending=False, kind="stable", ignore_index=True)
+
+
+def win_win(
+    plan: Design,
+    elasticities: Iterable[float],
+    events: Iterable[int],
+    *,
+    uniform_premium: float = UNIFORM_PREMIUM,
+) -> pd.DataFrame:
+    """Who gains against the uniform tariff, for each elasticity and number of events (5.1.6).
+
+    `retailer` is the rise in profit and `customers` the fall in the bill. `both` is the thesis's
+    win-win test. `both_after_forgone` also charges customers for the use that they give up.
+    """
+    market, terms, _ = inputs_of(plan)
+    concession = (_uniform_rate(plan, uniform_premium) - terms.base_rate) * market.demand.sum()
+    table = sweep(plan, elasticity=elasticities, events=events)
+    retailer, customers = table["gain"] - concession, concession - table["bill_change"]
+    return table[["elasticity", "events", "peak_rate", "forgone"]].assign(
+        retailer=retailer,
+        customers=customers,
+        both=(retailer > 0) & (customers > 0),
+        both_after_forgone=(retailer > 0) & (customers > table["forgone"]),
+    )
+
+
+def combinations(values: dict[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    """Every choice of one value for each name."""
+    lists = {}
+    for name, given in values.items():
+        listed = isinstance(given, Iterable) and not isinstance(given, str)
+        lists[name] = list(itertools.islice(given, MOST_DESIGNS + 1)) if listed else []
+        if not lists[name]:
+            raise InputError(f"{name} must be a list of one or more values to try.")
+    if math.prod(map(len, lists.values())) > MOST_DESIGNS:
+        raise InputError(f"That is over {MOST_DESIGNS:,} designs. Try fewer values.")
+    return [dict(zip(lists, chosen, strict=True)) for chosen in itertools.product(*lists.values())]
+
+
+def _fewest_events(plan: Design, profit: float, most: float) -> int | None:
+    """Profit never falls as events are added (3.13), so double their number and then bisect."""
+    market, terms, limits = inputs_of(plan)
+    most = min(most, math.ceil(len(market.index) / limits.spacing(terms, market.step)))
+    rounding = 1e-12 * (abs(plan.bill) + abs(plan.profit))
+
+    def enough(events: int) -> bool:
+        return redesign(plan, events=events).profit >= profit - rounding
+
+    low = high = 0
+    while not enough(high):
+        if high >= most:
+            return None
+        low, high = high + 1, int(min(2 * high + 1, most))
+    return low + bisect.bisect_left(range(low, high), True, key=enough)
+
+
+def _uniform_rate(plan: Design, premium: float) -> float:
+    return plan.base_rate * (1 + check_number("uniform_premium", premium, 0, 1e3))
+
+
+def _pair(name: str, given: Any) -> tuple[Any, Any]:
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise InputError(f"{name} must be a pair of values, not {given!r}.")
+    return given[0], given[1]

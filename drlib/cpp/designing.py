@@ -1,0 +1,130 @@
+"""Find the most profitable tariff, or evaluate a given one."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+import pandas as pd
+
+from drlib.cpp.model import Limits, Market, Terms, index_coefficients
+from drlib.cpp.outcome import Design, Tariff, locate, outcome
+from drlib.cpp.payback import Payback
+from drlib.cpp.scheduling import choose, choose_with_markup
+from drlib.errors import InputError, check_choice, check_number
+from drlib.series.clock import When
+
+_TERMS, _LIMITS = ([field.name for field in fields(kind)] for kind in (Terms, Limits))
+
+
+def design(
+    demand: pd.Series,
+    prices: pd.Series,
+    *,
+    base_rate: float,
+    elasticity: float,
+    events: int,
+    duration: float = 1,
+    gap: float = 0,
+    payback: Payback | None = None,
+    peak_rate: float | None = None,
+    max_rate: float | None = None,
+    total_hours: float | None = None,
+    supply_slope: float = 0,
+) -> Design:
+    """The peak rate and schedule of greatest profit, or the best schedule at `peak_rate`. Exact.
+
+    demand: kWh an interval at the base rate. prices: wholesale, per kWh.
+    base_rate: B, per kWh. elasticity: β; −0.02 means that doubling the rate cuts demand by 2%.
+    events: at most this many, each of exactly `duration` hours, within `total_hours` in all.
+    gap: the quiet hours from an event's end to the next start. Payback is waited out too.
+    max_rate: a cap on the peak rate.
+    supply_slope: the fall in the wholesale price (per kWh) for each kW less of load.
+    """
+    terms = Terms(base_rate, elasticity, duration, payback, supply_slope)
+    limits = Limits(events, gap, total_hours, peak_rate, max_rate)
+    if peak_rate is not None:
+        _require_some_demand(peak_rate, terms)
+    return optimise(Market.of(demand, prices), terms, limits)
+
+
+def evaluate(
+    demand: pd.Series,
+    prices: pd.Series,
+    starts: Iterable[When],
+    *,
+    base_rate: float,
+    elasticity: float,
+    peak_rate: float,
+    duration: float = 1,
+    payback: Payback | None = None,
+    discount: float = 0,
+    supply_slope: float = 0,
+) -> Design:
+    """The outcome of events at the given `starts`, whether or not they pay.
+
+    `discount` comes off the base rate outside events. The other arguments are those of `design`.
+    """
+    terms = Terms(base_rate, elasticity, duration, payback, supply_slope)
+    _require_some_demand(check_number("peak_rate", peak_rate, base_rate, 1e15), terms)
+    market, discount = Market.of(demand, prices), check_number("discount", discount)
+    return outcome(Tariff(market, terms, locate(starts, market, terms), peak_rate, discount))
+
+
+def optimise(market: Market, terms: Terms, limits: Limits) -> Design:
+    base, rate = terms.base_rate, limits.peak_rate
+    cap = math.inf if limits.max_rate is None else limits.max_rate
+    for name, given in [("peak rate", rate), ("cap on the peak rate", cap)]:
+        if given is not None and given < base:
+            raise InputError(f"The {name} ({given:g}) is below the base rate ({base:g}). Raise it.")
+    if rate is not None and rate > cap:
+        raise InputError(f"peak_rate ({rate:g}) is above max_rate ({cap:g}). Give only one.")
+    highest = min(cap, terms.choke_rate)
+    if rate is None and terms.elasticity > -1e-9:
+        if limits.max_rate is None:
+            raise InputError(
+                "With an elasticity of 0, profit rises with the peak rate for ever. "
+                "Give a negative elasticity, a peak_rate or a max_rate."
+            )
+        rate = highest
+
+    a, b = index_coefficients(market, terms)
+    events, spacing = limits.most_events(terms), limits.spacing(terms, market.step)
+    if rate is None:
+        markup, starts = choose_with_markup(a, b, events, spacing, highest - base)
+        rate = highest if markup == highest - base else base + markup
+    else:
+        rate = min(rate, highest)  # a sweep may carry a given rate past zero demand
+        starts = choose(a - b * (rate - base), events if rate > base else 0, spacing)
+    return outcome(Tariff(market, terms, starts, rate, limits=limits))
+
+
+def inputs_of(plan: Design) -> tuple[Market, Terms, Limits]:
+    """What `plan` was designed from."""
+    if not isinstance(plan, Design) or plan._tariff.limits is None:
+        raise InputError("This needs a result of cpp.design, which knows its limits on events.")
+    return plan._tariff.market, plan._tariff.terms, plan._tariff.limits
+
+
+def redesign(plan: Design, **changes: Any) -> Design:
+    """Design again with some arguments changed. `payback_ratio` changes only the payback's."""
+    market, terms, limits = inputs_of(plan)
+    for name in changes:
+        check_choice("setting", name, [*_TERMS, *_LIMITS, "payback_ratio"])
+    terms = replace(terms, **{name: changes[name] for name in _TERMS if name in changes})
+    limits = replace(limits, **{name: changes[name] for name in _LIMITS if name in changes})
+    if "payback_ratio" in changes:
+        if terms.payback is None:
+            raise InputError(
+                "To vary payback_ratio, design with a payback first, such as Payback(0, hours=3)."
+            )
+        terms = replace(terms, payback=replace(terms.payback, ratio=changes["payback_ratio"]))
+    return optimise(market, terms, limits)
+
+
+def _require_some_demand(peak_rate: float, terms: Terms) -> None:
+    if peak_rate > terms.choke_rate * (1 + 1e-12):
+        raise InputError(
+            f"At an elasticity of {terms.elasticity:g}, demand reaches zero at a rate of "
+            f"{terms.choke_rate:.4g}. Lower the peak rate from {peak_rate:g}."
+        )

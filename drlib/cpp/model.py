@@ -1,0 +1,152 @@
+"""The inputs of a design, and the profit index that follows from them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from drlib.cpp.payback import LONGEST_HOURS, Payback, intervals
+from drlib.errors import InputError, check_count, check_number
+from drlib.series import align, require_whole
+
+HOUR = pd.Timedelta(hours=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Demand (kWh an interval) and wholesale prices (per kWh) on one index, without gaps."""
+
+    index: pd.DatetimeIndex
+    demand: np.ndarray
+    prices: np.ndarray
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, demand: pd.Series, prices: pd.Series) -> "Market":
+        notes: tuple[str, ...] = ()
+        both_series = isinstance(demand, pd.Series) and isinstance(prices, pd.Series)
+        if not (both_series and demand.index.equals(prices.index)):
+            aligned = align(demand, prices)
+            demand, prices, notes = aligned.load, aligned.prices, aligned.notes
+        demand = require_whole(demand, "The demand")
+        prices = require_whole(prices, "The price series")
+        return cls(demand.index, demand.to_numpy(copy=True), prices.to_numpy(copy=True), notes)
+
+    @cached_property
+    def step(self) -> float:
+        """The hours in an interval."""
+        return (self.index[1] - self.index[0]) / HOUR
+
+    @cached_property
+    def imports(self) -> np.ndarray:
+        """The demand that answers to the rate. A meter that is exporting has none."""
+        return np.maximum(self.demand, 0)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The base rate, and how customers and the wholesale market answer an event."""
+
+    base_rate: float
+    elasticity: float
+    duration: float
+    payback: Payback | None
+    supply_slope: float
+
+    def __post_init__(self) -> None:
+        if check_number("base_rate", self.base_rate, high=1e9) < 1e-9:
+            raise InputError(f"base_rate must be a positive price per kWh, not {self.base_rate:g}.")
+        if check_number("elasticity", self.elasticity, -100) > 0:
+            raise InputError(
+                f"elasticity must not be positive, since demand falls when the rate rises. "
+                f"Did you mean {-self.elasticity:g}?"
+            )
+        check_number("duration, in hours,", self.duration, 0, LONGEST_HOURS)
+        check_number("supply_slope", self.supply_slope, 0, 1e9)
+        if not isinstance(self.payback, Payback | None):
+            raise InputError("payback must be None or a Payback, such as cpp.Payback(1.0, 3).")
+
+    @property
+    def choke_rate(self) -> float:
+        """The rate at which demand reaches zero."""
+        return self.base_rate * (1 - 1 / self.elasticity) if self.elasticity else math.inf
+
+    def cut(self, rate: float | np.ndarray) -> np.ndarray:
+        """The share of demand given up at `rate` (2.15). It is never more than all of it."""
+        return np.minimum(-self.elasticity * (rate / self.base_rate - 1), 1)
+
+    def length(self, step: float) -> int:
+        """The intervals in an event."""
+        length = intervals(self.duration, step)
+        if length < 1 or not math.isclose(length * step, self.duration):
+            raise InputError(
+                f"An event of {self.duration:g} h is not a whole number of the data's {step:g} h "
+                "intervals. Change the duration, or resample the data."
+            )
+        return length
+
+    def rebound(self, step: float) -> np.ndarray:
+        """The kWh that return in each interval after an event, for each kWh curtailed (4.2)."""
+        return self.payback.ratio * self.payback.shares(step) if self.payback else np.zeros(0)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What the retailer may choose from (2.6 to 2.9), and any rule on its peak rate."""
+
+    events: int
+    gap: float
+    total_hours: float | None
+    peak_rate: float | None
+    max_rate: float | None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "events", check_count("events", self.events))
+        check_number("gap, in hours,", self.gap, 0, 1e6)
+        for name in ("total_hours", "peak_rate", "max_rate"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name), 0, 1e15)
+
+    def most_events(self, terms: Terms) -> int:
+        if self.total_hours is None:
+            return self.events
+        return min(self.events, math.floor(round(self.total_hours / terms.duration, 9)))
+
+    def spacing(self, terms: Terms, step: float) -> int:
+        """The fewest intervals from one start to the next. Events that touched would be one."""
+        quiet = max(self.gap, terms.payback.hours if terms.payback else 0)
+        return terms.length(step) + max(intervals(quiet, step), 1)
+
+
+def index_coefficients(market: Market, terms: Terms) -> tuple[np.ndarray, np.ndarray]:
+    """a and b such that an event's profit index (3.1, 4.7) is m (a − b m), with m = P − B.
+
+    There is one pair for each start whose event and payback end inside the data.
+    """
+    event, rebound = np.ones(terms.length(market.step)), terms.rebound(market.step)
+    starts = len(market.demand) - len(event) - len(rebound) + 1
+    if starts < 1:
+        raise InputError(
+            f"The data cover {len(market.demand) * market.step:g} hours, too few for one event "
+            "and its payback. Use a longer period or shorter events."
+        )
+
+    def during(values: np.ndarray) -> np.ndarray:
+        return np.correlate(values, event)[:starts]
+
+    def after(values: np.ndarray) -> np.ndarray | float:
+        return np.correlate(values[len(event) :], rebound) if len(rebound) else 0.0
+
+    margin = terms.base_rate - market.prices
+    cut = -terms.elasticity / terms.base_rate  # the share of demand lost for each unit of m
+    energy = during(market.imports)
+    a = energy - cut * (during(market.imports * margin) - energy * after(margin))
+    b = cut * energy
+    if terms.supply_slope:
+        # A change of Δ kWh moves the price of all that is bought in its interval by slope × Δ.
+        slope, squares = terms.supply_slope / market.step, during(market.imports**2)
+        a += slope * cut * (squares - energy * after(market.demand))
+        b += slope * cut**2 * (squares + energy**2 * (rebound**2).sum())
+    return a, b

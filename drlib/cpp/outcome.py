@@ -1,0 +1,244 @@
+"""What a peak rate and a schedule do to the load, the retailer and the customers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib.cpp.model import Limits, Market, Terms, index_coefficients
+from drlib.errors import InputError
+from drlib.series import moment
+from drlib.series.clock import When
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """A peak rate and its events, in a market."""
+
+    market: Market
+    terms: Terms
+    positions: np.ndarray  # of the events' starts, in order
+    peak_rate: float
+    discount: float = 0.0
+    limits: Limits | None = None  # if it was designed, and not given
+
+    def event_intervals(self) -> np.ndarray:
+        """A row for each event."""
+        return self.positions[:, None] + np.arange(self.terms.length(self.market.step))
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A tariff and its outcome over the whole period.
+
+    Money is in the prices' currency, rates are per kWh and energy is kWh. Every change is against
+    charging the base rate throughout and calling no event.
+    """
+
+    peak_rate: float
+    gain: float  # the change in the retailer's profit: bill_change + saving
+    profit: float
+    bill: float  # what all the customers pay
+    bill_change: float
+    saving: float  # on wholesale purchases
+    forgone: float  # what the use given up was worth to customers (2.12), less what returns
+    curtailed: float
+    paid_back: float
+    peak_kw: float
+    peak_kw_before: float
+    discount: float  # off the base rate, outside events
+    bound: str | None  # what holds the peak rate down: "cap", "zero demand" or nothing
+    _tariff: Tariff = field(repr=False)
+    _load: np.ndarray = field(repr=False)
+
+    @property
+    def starts(self) -> pd.DatetimeIndex:
+        return self._tariff.market.index[self._tariff.positions]
+
+    @property
+    def base_rate(self) -> float:
+        return self._tariff.terms.base_rate
+
+    @property
+    def choke_rate(self) -> float:
+        """The rate at which demand would reach zero."""
+        return self._tariff.terms.choke_rate
+
+    @property
+    def demand(self) -> pd.Series:
+        """The load without events."""
+        return self._series(self._tariff.market.demand, "demand")
+
+    @property
+    def prices(self) -> pd.Series:
+        """The wholesale prices without events."""
+        return self._series(self._tariff.market.prices, "price")
+
+    @property
+    def load(self) -> pd.Series:
+        """The load with the events and their payback."""
+        return self._series(self._load, "load")
+
+    @property
+    def rates(self) -> pd.Series:
+        """What a kWh costs the customer in each interval."""
+        rates = np.full(len(self._load), float(self.base_rate - self.discount))
+        rates[self._tariff.event_intervals()] = self.peak_rate
+        return self._series(rates, "rate")
+
+    @property
+    def profit_index(self) -> pd.Series:
+        """What an event that started in each interval would gain, before any discount."""
+        a, b = index_coefficients(self._tariff.market, self._tariff.terms)
+        markup = min(self.peak_rate, self.choke_rate) - self.base_rate
+        return self._series(markup * (a - b * markup), "profit_index")
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """A row for each event: its start, end, mean wholesale price, kWh curtailed and gain."""
+        tariff, during = self._tariff, self._tariff.event_intervals()
+        market = tariff.market
+        gains = self.profit_index.to_numpy()[tariff.positions] if len(during) else []
+        return pd.DataFrame(
+            {
+                "start": self.starts,
+                "end": self.starts + (market.index[1] - market.index[0]) * during.shape[1],
+                "price": market.prices[during].mean(axis=1),
+                "curtailed": (market.demand - self._load)[during].sum(axis=1),
+                "gain": gains,
+            }
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence for each thing that a reader of the numbers should know."""
+        notes = {
+            "The cap holds the peak rate below the most profitable one.": self.bound == "cap",
+            "The peak rate is at its limit, where demand in an event falls to zero. Real customers "
+            "would not go so far.": self.bound == "zero demand",
+            "The discount is more than the base rate.": self.discount > self.base_rate,
+            "Exports do not respond, and are credited at the base rate throughout.": (
+                self._tariff.market.demand.min() < 0
+            ),
+        }
+        return (*self._tariff.market.notes, *(note for note, applies in notes.items() if applies))
+
+    def hold_bill(self) -> "Design":
+        """The same rate and events, with the discount that leaves the total bill unchanged.
+
+        The retailer then keeps only its wholesale saving. If bills had fallen, the discount is
+        negative. Demand does not answer to it, as it does not to the thesis's uniform rate (3.11).
+        """
+        volume = _outside_events(self._tariff, self._load)
+        if not volume and self.bill_change:
+            raise InputError(
+                "Nothing is used outside the events, so no discount can hold the bill."
+            )
+        discount = self.discount + (self.bill_change / volume if volume else 0)
+        return outcome(replace(self._tariff, discount=discount))
+
+    def settle(
+        self, demand: pd.Series | None = None, prices: pd.Series | None = None, **truth: Any
+    ) -> "Design":
+        """The same rates and events for another customer, or for what really happened.
+
+        Whatever is not given stays. `truth` may set `elasticity`, `payback` and `supply_slope`.
+        Demand stops at zero, however elastic it turns out to be.
+        """
+        if unknown := truth.keys() - {"elasticity", "payback", "supply_slope"}:
+            raise InputError(
+                f"settle cannot change {', '.join(sorted(unknown))}. It takes demand, prices, "
+                "elasticity, payback and supply_slope; use cpp.evaluate for another tariff."
+            )
+        market, terms = self._tariff.market, replace(self._tariff.terms, **truth)
+        if demand is not None or prices is not None:
+            market = Market.of(
+                self.demand if demand is None else demand, self.prices if prices is None else prices
+            )
+        positions = locate(self.starts, market, terms)
+        return outcome(Tariff(market, terms, positions, self.peak_rate, self.discount))
+
+    def _series(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, self._tariff.market.index[: len(values)], name=name, copy=True)
+
+
+def outcome(tariff: Tariff) -> Design:
+    """Play the events out, interval by interval."""
+    market, terms, base = tariff.market, tariff.terms, tariff.terms.base_rate
+    during, rebound = tariff.event_intervals(), terms.rebound(market.step)
+    cuts = terms.cut(tariff.peak_rate) * market.imports[during]
+    change = np.zeros(len(market.demand))
+    change[during] = -cuts
+    change[during[:, -1:] + 1 + np.arange(len(rebound))] = cuts.sum(axis=1)[:, None] * rebound
+    load = market.demand + change
+
+    curtailed, paid_back = cuts.sum(), cuts.sum() * rebound.sum()
+    sold_at_peak = market.imports[during].sum() - curtailed
+    bill_change = (tariff.peak_rate - base) * sold_at_peak + base * (paid_back - curtailed)
+    if tariff.discount:
+        bill_change -= tariff.discount * _outside_events(tariff, load)
+    saving = -(change * (market.prices + terms.supply_slope / market.step * load)).sum()
+    bill = base * market.demand.sum() + bill_change
+    worth = (base + min(tariff.peak_rate, terms.choke_rate)) / 2
+    return Design(
+        peak_rate=float(tariff.peak_rate),
+        gain=float(bill_change + saving),
+        profit=float(bill - (market.demand * market.prices).sum() + saving),
+        bill=float(bill),
+        bill_change=float(bill_change),
+        saving=float(saving),
+        forgone=float(worth * curtailed - base * paid_back),
+        curtailed=float(curtailed),
+        paid_back=float(paid_back),
+        peak_kw=float(load.max() / market.step),
+        peak_kw_before=float(market.demand.max() / market.step),
+        discount=float(tariff.discount),
+        bound=_bound(tariff),
+        _tariff=tariff,
+        _load=load,
+    )
+
+
+def locate(starts: Iterable[When], market: Market, terms: Terms) -> np.ndarray:
+    """The positions of given starts. Each event and its payback must end before the next."""
+    index = market.index
+    if not (isinstance(starts, pd.DatetimeIndex) and starts.tz == index.tz):
+        if isinstance(starts, str) or not isinstance(starts, Iterable):
+            raise InputError('starts must be a list of times, such as ["2014-01-28 07:00"].')
+        moments = [moment(start, index, "An event's start") for start in starts]
+        starts = pd.DatetimeIndex(moments, tz=index.tz)
+    positions = index.get_indexer(starts)
+    if (positions < 0).any():
+        raise InputError(
+            f"No interval starts at {list(starts)[positions.argmin()]}. The data run from "
+            f"{index[0]:%Y-%m-%d %H:%M} to {index[-1]:%Y-%m-%d %H:%M} in {market.step:g} h steps."
+        )
+    positions = np.sort(positions)
+    room = terms.length(market.step) + len(terms.rebound(market.step))
+    cramped = np.diff(positions, append=len(index)) < room
+    if cramped.any():
+        first = cramped.argmax()
+        obstacle = "the end of the data" if first == len(positions) - 1 else "the next event"
+        raise InputError(
+            f"The event at {index[positions[first]]:%Y-%m-%d %H:%M}"
+            f"{', with its payback,' if terms.payback else ''} runs into {obstacle}. "
+            f"Leave {room * market.step:g} h from its start."
+        )
+    return positions
+
+
+def _outside_events(tariff: Tariff, load: np.ndarray) -> float:
+    """The kWh that earn the discount."""
+    return float(np.maximum(np.delete(load, tariff.event_intervals().ravel()), 0).sum())
+
+
+def _bound(tariff: Tariff) -> str | None:
+    rate, limits = tariff.peak_rate * (1 + 1e-12), tariff.limits
+    if not len(tariff.positions):
+        return None
+    if rate >= tariff.terms.choke_rate:
+        return "zero demand"
+    capped = limits and limits.peak_rate is None and limits.max_rate and rate >= limits.max_rate
+    return "cap" if capped else None

@@ -1,0 +1,65 @@
+"""Payback: the part of the curtailed energy that returns after an event (section 4.1)."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from drlib.errors import InputError, check_choice, check_number
+
+LONGEST_HOURS = 168
+
+
+@dataclass(frozen=True)
+class Payback:
+    """`ratio` (α) times the curtailed energy returns in the `hours` after each event.
+
+    The thesis takes α from 0.80 to 1.06. `pattern` is "exponential" (4.5), "uniform" (4.6), or
+    your own weights for equal parts of `hours`, such as `[3, 2, 1]`, which are scaled to sum to 1.
+    """
+
+    ratio: float
+    hours: float
+    pattern: str | Sequence[float] = "exponential"
+
+    def __post_init__(self) -> None:
+        check_number("The payback ratio", self.ratio, 0, 10)
+        if check_number("The payback's hours", self.hours, 0, LONGEST_HOURS) < 1 / 60:
+            raise InputError("Payback must last at least a minute. For none, use payback=None.")
+        if isinstance(self.pattern, str) or not isinstance(self.pattern, Iterable):
+            check_choice("payback pattern", self.pattern, ["exponential", "uniform"])
+            return
+        weights = tuple(check_number("A payback weight", weight, 0) for weight in self.pattern)
+        if not 0 < sum(weights) < math.inf:
+            raise InputError("A payback pattern needs a positive weight, as in [3, 2, 1].")
+        object.__setattr__(self, "pattern", weights)
+
+    def shares(self, step: float = 1.0) -> np.ndarray:
+        """The share of the returning energy in each interval of `step` hours. They sum to 1.
+
+        An hour's share is spread evenly over it, so the data's step does not change the pattern.
+        """
+        step = check_number("The step in hours", step, 1 / 3600)
+        if self.pattern == "exponential":
+            weights = _exponential(math.ceil(self.hours))
+            edges = np.arange(len(weights) + 1.0)
+        else:
+            weights = np.ones(1) if self.pattern == "uniform" else np.array(self.pattern)
+            edges = np.linspace(0, self.hours, len(weights) + 1)
+        ends = np.minimum(step * np.arange(intervals(self.hours, step) + 1), self.hours)
+        returned = np.interp(ends, edges, np.append(0, weights.cumsum()))
+        return np.diff(returned) / returned[-1]
+
+
+def intervals(hours: float, step: float) -> int:
+    """How many intervals of `step` hours it takes to cover `hours`."""
+    return math.ceil(round(hours / step, 9))
+
+
+def _exponential(hours: int) -> np.ndarray:
+    """r, r², … for the r = e^(−λ) at which they sum to 1, that is r = (1 + r^(hours + 1)) / 2."""
+    decay, before = 0.5, 0.0
+    while hours > 1 and decay > before:
+        decay, before = (1 + decay ** (hours + 1)) / 2, decay
+    return decay ** np.arange(1, hours + 1)

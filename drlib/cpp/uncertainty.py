@@ -1,0 +1,70 @@
+"""What a design loses when its forecasts, or its idea of the customers, are wrong."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from drlib.cpp.comparing import combinations
+from drlib.cpp.designing import inputs_of, optimise, redesign
+from drlib.cpp.model import Market
+from drlib.cpp.outcome import Design
+from drlib.errors import InputError
+
+
+def regret(plan: Design, demand_forecast: pd.Series, price_forecast: pd.Series) -> pd.Series:
+    """Design on forecasts under the rules of `plan`, and settle on the plan's own, actual data.
+
+    Over the period that the forecasts cover, it gives the gain `expected` from them, the `gain`
+    really made, the `best_gain` with perfect foresight, and the `regret` between the last two.
+    `saving` and `best_saving` are the parts of those gains that come from wholesale purchases.
+    """
+    _, terms, limits = inputs_of(plan)
+    foreseen = Market.of(demand_forecast, price_forecast)
+    demand, prices = plan.demand, plan.prices
+    comparable = (foreseen.index.tz is None) == (demand.index.tz is None)
+    same_step = foreseen.step == plan._tariff.market.step
+    if not (comparable and same_step and foreseen.index.isin(demand.index).all()):
+        raise InputError(
+            "The forecasts must be for the plan's own intervals, or a stretch of them."
+        )
+    period = slice(foreseen.index[0], foreseen.index[-1])
+    demand, prices = demand.loc[period], prices.loc[period]
+    hoped = optimise(foreseen, terms, limits)
+    real = hoped.settle(demand, prices)
+    best = optimise(Market.of(demand, prices), terms, limits)
+    return pd.Series(
+        {
+            "expected": hoped.gain,
+            "gain": real.gain,
+            "best_gain": best.gain,
+            "regret": max(best.gain - real.gain, 0),
+            "saving": real.saving,
+            "best_saving": best.saving,
+        }
+    )
+
+
+def misjudge(
+    plan: Design,
+    *,
+    elasticity: Iterable[float] | None = None,
+    payback_ratio: Iterable[float] | None = None,
+) -> pd.DataFrame:
+    """Keep the plan's rate and events, and let the customers turn out otherwise.
+
+    A row for each true value: the plan's `gain`, the `best_gain` had the truth been known, the
+    `regret` between them, and the `bill_change` under the plan.
+    """
+    given = {"elasticity": elasticity, "payback_ratio": payback_ratio}
+    truths = {name: values for name, values in given.items() if values is not None}
+    if not truths:
+        raise InputError("Give the true values to try, as elasticity=[...] or payback_ratio=[...].")
+    rows = []
+    for truth in combinations(truths):
+        best = redesign(plan, **truth)
+        terms = best._tariff.terms
+        real = plan.settle(elasticity=terms.elasticity, payback=terms.payback)
+        lost = max(best.gain - real.gain, 0)
+        figures = {"gain": real.gain, "best_gain": best.gain, "regret": lost}
+        rows.append(truth | figures | {"bill_change": real.bill_change})
+    return pd.DataFrame(rows)
