@@ -1,0 +1,241 @@
+"""From a household's series to the arrays of an event, in the programme's own slots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from drlib import baselines, words
+from drlib.baselines import engine
+from drlib.baselines.grid import DAY, HOUR, Grid
+from drlib.cba.model import Event
+from drlib.cba.programmes import Programme, get_programme
+from drlib.errors import InputError, check_number
+from drlib.series import align, check_series, local_clock, moment, resample_load
+from drlib.series.calendar import Dates
+from drlib.series.checks import describe_step
+from drlib.series.clock import When
+
+Span = tuple[pd.Timestamp, pd.Timestamp]
+Prices: TypeAlias = pd.Series | float
+
+
+@dataclass(frozen=True)
+class Meter:
+    """Load and wholesale prices, slot by slot, laid out once for any number of events."""
+
+    programme: Programme
+    load: pd.Series
+    wholesale: np.ndarray  # on the load's index; NaN where the prices do not reach
+    grid: Grid
+    price_period: str
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        load: pd.Series,
+        prices: Prices,
+        programme: Programme,
+        period: Span,
+        holidays: Dates,
+        event_days: Dates,
+    ) -> "Meter":
+        """Only `period` and the history behind it are read. `load` is already checked."""
+        reach = max(baselines.get_rule(programme.baseline).lookback, _base_lookback(programme))
+        step, notes = load.index[1] - load.index[0], []
+        recent = _part(load, period[0] - (reach + 3) * DAY, period[1] + 2 * DAY)
+        load = resample_load(recent, programme.slot)
+        if step > programme.slot:
+            notes.append(
+                f"The {describe_step(step)} load is spread evenly over the programme's "
+                f"{programme.slot_minutes}-minute slots."
+            )
+        grid = Grid.of(load.to_frame(), holidays, event_days)
+        if not isinstance(prices, pd.Series):
+            flat = check_number("The wholesale price, unless a pandas Series,", prices)
+            return cls(programme, load, np.full(len(load), flat), grid, "", tuple(notes))
+        wholesale = _wholesale(load, prices, programme, period)
+        return cls(programme, load, wholesale, grid, _period(prices), tuple(notes))
+
+    def baselines(self, days: np.ndarray, start: int, end: int) -> np.ndarray:
+        """(day, slot) from clock slot `start` to `end`; NaN where the rule gives none."""
+        rule = baselines.get_rule(self.programme.baseline)
+        slots = engine.Slots.of(self.grid, rule, start, end)
+        return engine.baselines(self.grid, days, slots, rule)[0]
+
+    def minimum_base(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The minimum base before each of `days`, and how many working days it rests on."""
+        grid, programme = self.grid, self.programme
+        table = grid.values[0, :-1].reshape(len(grid.dates), -1)
+        ordinary = grid.working & ~grid.event & ~np.isnan(table).all(axis=1)
+        earlier = grid.earlier(days, _base_lookback(programme))
+        usable = (earlier >= 0) & ordinary[earlier]
+        latest = np.argsort(~usable, axis=1, kind="stable")[:, : programme.base_days]
+        chosen = np.take_along_axis(np.where(usable, earlier, -1), latest, axis=1)
+        readings = np.where(chosen[..., None] >= 0, table[chosen], np.nan).reshape(len(days), -1)
+        return _percentile(readings, programme.base_percentile), (chosen >= 0).sum(axis=1)
+
+    def event(self, start: pd.Timestamp, end: pd.Timestamp) -> tuple[Event, pd.Index, list[str]]:
+        """One event, the stamps of its day, and what the reader should know about it."""
+        programme, index, grid = self.programme, self.load.index, self.grid
+        slot, when = programme.slot, f"{start:%Y-%m-%d %H:%M}"
+        if (start - index[0]) % slot or (end - start) % slot:
+            raise InputError(
+                f"The event, {start:%H:%M} to {end:%H:%M}, cuts through the programme's "
+                f"{programme.slot_minutes}-minute slots. Start and end it on their edges."
+            )
+        first, last = (start - index[0]) // slot, (end - index[0]) // slot
+        metered = self.load.to_numpy()
+        if first < 0 or last > len(index) or np.isnan(metered[first:last]).any():
+            raise InputError(
+                f"The load has a missing reading in the event of {when}. Choose another day or "
+                "hour, or fill the gap."
+            )
+        if np.isnan(self.wholesale[first:last]).any():
+            raise InputError(
+                f"The price series ({self.price_period}) has no price for the event of {when}. "
+                "Choose a day that it covers, or give a flat wholesale price."
+            )
+
+        # The day is counted in real slots, and the baseline is read by the clock.
+        opens = max(first - 25 * HOUR // slot, 0)
+        clock = local_clock(index[opens : last + 25 * HOUR // slot]).to_numpy()
+        dates = clock.astype("datetime64[D]")
+        inside = slice(first - opens, last - opens)
+        same_day = np.flatnonzero((dates >= dates[inside][0]) & (dates <= dates[inside][-1]))
+        day = slice(opens + same_day[0], opens + same_day[-1] + 1)
+        by_clock = (clock[inside] - dates[inside][0]) // slot.to_timedelta64()
+        number = np.array([(pd.Timestamp(dates[inside][0]) - grid.dates[0]).days])
+        baseline = self.baselines(number, by_clock.min(), by_clock.max() + 1)[0]
+        baseline = baseline[by_clock - by_clock.min()]
+        if np.isnan(baseline).any():  # the slower estimate says why
+            days_off = {"holidays": grid.dates[grid.holiday], "event_days": grid.dates[grid.event]}
+            found = baselines.estimate(self.load, start, end, programme.baseline, **days_off)
+            baseline = found.baseline.to_numpy()
+        base, base_days = self.minimum_base(number)
+        if not base_days[0]:
+            raise InputError(
+                f"The minimum base needs working days before the event of {when}, and the load "
+                "has none. Choose a later day."
+            )
+
+        notes = list(self.notes)
+        if base_days[0] < programme.base_days:
+            notes.append(
+                f"The minimum base rests on {words.count(base_days[0], 'working day')}, not "
+                f"{programme.base_days}: the load has no more."
+            )
+        if programme.response != "shed" and (gaps := np.isnan(metered[day]).sum()):
+            notes.append(
+                f"The day has no reading in {words.count(gaps, 'slot')}: no load goes there."
+            )
+        window = slice(first - day.start, last - day.start)
+        retail, wholesale = programme.retail_prices(index[day]), self.wholesale[first:last]
+        event = Event(programme, window, metered[day], retail, baseline, wholesale, base[0, ...])
+        return event, index[day], notes
+
+
+def check_events(load: pd.Series, events: Sequence[tuple[When, When]]) -> list[Span]:
+    """Each start and end on the load's own clock."""
+    index, spans = load.index, []
+    opens, closes = index[0], index[-1] + (index[1] - index[0])
+    for when in events:
+        if not isinstance(when, tuple | list) or len(when) != 2:
+            raise InputError(f"An event is a start and an end, not {when!r}.")
+        start = moment(when[0], index, "The event's start")
+        end = moment(when[1], index, "The event's end")
+        if not pd.Timedelta(0) < end - start <= 25 * HOUR:
+            raise InputError("The event must end after it starts, and last a day at most.")
+        if start < opens or end > closes:
+            raise InputError(
+                f"The event of {start:%Y-%m-%d %H:%M} is outside the load, which runs from "
+                f"{_period(load)}. Choose a day inside it."
+            )
+        spans.append((start, end))
+    return spans
+
+
+def as_household(
+    load: pd.Series,
+    day: When,
+    programme: Programme | str = "korea",
+    *,
+    base_kw: float = 0.482,
+    holidays: Dates = (),
+) -> pd.Series:
+    """Rescale a national curve so that its minimum base before `day` is `base_kw`.
+
+    The default is the paper's Korean household. Scale changes the money, but not θ, the decision
+    or the threshold price.
+    """
+    load, programme = check_series(load, "The load"), get_programme(programme)
+    base_kw, start = check_number("base_kw", base_kw, 1e-6), moment(day, load.index, "day")
+    if not load.index[0].date() <= start.date() <= load.index[-1].date():
+        raise InputError(
+            f"{start:%Y-%m-%d} is outside the load, which runs from {_period(load)}. "
+            "Choose a day inside it."
+        )
+    meter = Meter.of(load, 0.0, programme, (start, start), holidays, ())
+    number = meter.grid.dates.get_indexer([pd.Timestamp(start.date())])
+    base = meter.minimum_base(number)[0][0]
+    if not base > 0:
+        raise InputError(
+            f"The load has no minimum base above zero in the working days before {start:%Y-%m-%d}"
+            ", so it cannot be scaled to a household. Choose a later day, or leave it unscaled."
+        )
+    return load * (base_kw * (programme.slot / HOUR) / base)
+
+
+def _base_lookback(programme: Programme) -> int:
+    """Calendar days in which to find the working days, with room for holidays and gaps."""
+    return 2 * programme.base_days + 20
+
+
+def _percentile(rows: np.ndarray, percent: float) -> np.ndarray:
+    """np.nanpercentile of each row, without its Python loop or its warning on an empty row."""
+    ordered, top = np.sort(rows, axis=1), np.maximum((~np.isnan(rows)).sum(axis=1) - 1, 0)
+    place, each = top * percent / 100, np.arange(len(rows))
+    low, high = (ordered[each, edge(place).astype(int)] for edge in (np.floor, np.ceil))
+    return low + (high - low) * (place % 1)
+
+
+def _wholesale(
+    load: pd.Series, prices: pd.Series, programme: Programme, period: Span
+) -> np.ndarray:
+    prices, slot = check_series(prices, "The price series"), programme.slot
+    currency = prices.attrs.get("currency")
+    if currency and programme.currency and currency != programme.currency:
+        raise InputError(
+            f"The wholesale prices are in {currency}, but the programme's retail price and "
+            f"transfer are in {programme.currency}. Use programme.converted(rate, {currency!r}), "
+            "or cba.adapt(name, prices)."
+        )
+    wholesale, step = np.full(len(load), np.nan), prices.index[1] - prices.index[0]
+    if str(load.index.tz) == str(prices.index.tz):
+        lead = load.index[0] - prices.index[0]
+        if not step % slot and not lead % slot:  # each slot lies within one price
+            at = (lead // slot + np.arange(len(load))) // (step // slot)
+            covered = (at >= 0) & (at < len(prices))
+            wholesale[covered] = prices.to_numpy()[at[covered]]
+            return wholesale
+    first, last = (moment(when, prices.index) for when in period)
+    near = _part(prices, first - 2 * DAY, last + 2 * DAY)
+    try:
+        matched = align(load, near).prices
+    except InputError:  # nothing in common; each event then says that it has no price
+        return wholesale
+    return matched.reindex(load.index).to_numpy()
+
+
+def _part(data: pd.Series, start: pd.Timestamp, end: pd.Timestamp) -> pd.Series:
+    """The intervals that touch a period, and at least two."""
+    origin, step = data.index[0], data.index[1] - data.index[0]
+    first = min(max((start - origin) // step, 0), len(data) - 2)
+    return data.iloc[first : max((end - origin) // step + 1, first + 2)]
+
+
+def _period(data: pd.Series) -> str:
+    return f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"

@@ -1,0 +1,132 @@
+"""The paper's equations, on arrays. Energy is in kWh a slot, and prices are per kWh."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from drlib.cba.programmes import Programme
+from drlib.cheapest import fill
+from drlib.errors import InputError, check_count
+
+# How inconvenience grows with d, the distance in slots. The paper says of its exponential form
+# only that it is below the linear one next to the event; this one is, until the fourth slot.
+FORMS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "constant": np.ones_like,
+    "linear": lambda d: d,
+    "quadratic": lambda d: d**2,
+    "exponential": lambda d: 2 ** (d - 2),
+}
+MOST_CELLS = 10_000_000  # draws × slots; about 600 MB while they are filled
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Event:
+    """An event and its day. A leading axis, where arrays have one, runs over several days."""
+
+    programme: Programme
+    window: slice  # the event's slots among the day's
+    load: np.ndarray  # (..., slot); NaN where there is no reading
+    retail: np.ndarray  # (slot,)
+    baseline: np.ndarray  # (..., event slot)
+    wholesale: np.ndarray  # (..., event slot)
+    minimum_base: np.ndarray  # (...)
+
+    def on(self, days: slice) -> "Event":
+        """The event on some of its days."""
+        by_day = ("load", "baseline", "wholesale", "minimum_base")
+        return replace(self, **{name: getattr(self, name)[days] for name in by_day})
+
+    @cached_property
+    def asked(self) -> np.ndarray:
+        """RFL · (CBL − minimum base), which on a noisy meter may be more than can be cut."""
+        return self.programme.flexibility * (self.baseline - self.minimum_base[..., None])
+
+    @cached_property
+    def required(self) -> np.ndarray:
+        """r, from nothing up to the whole load."""
+        return np.clip(self.asked, 0, np.maximum(self.load[..., self.window], 0))
+
+    @cached_property
+    def credited(self) -> np.ndarray:
+        """r′ = CBL − (ℓ − r)."""
+        credited = self.baseline - (self.load[..., self.window] - self.required)
+        # An average of equal days can miss them in the last digit, which is no reduction.
+        return np.where(abs(credited) < 1e-12 * abs(self.baseline), 0, credited)
+
+    @cached_property
+    def benefit(self) -> np.ndarray:
+        """ΔB = Σ (SMP − v) · r′."""
+        return ((self.wholesale - self.programme.transfer) * self.credited).sum(axis=-1)
+
+    @cached_property
+    def distance(self) -> np.ndarray:
+        """d: slots from the event, and 0 inside it."""
+        slots = np.arange(len(self.retail), dtype=float)
+        return np.maximum(np.maximum(self.window.start - slots, slots - self.window.stop + 1), 0)
+
+    @cached_property
+    def open_slots(self) -> np.ndarray:
+        """Where load may go, nearest first so that a tie in cost keeps it near."""
+        slots = np.argsort(self.distance, kind="stable")
+        earliest = self.window.stop if self.programme.response == "postpone" else 0
+        return slots[(self.distance[slots] > 0) & (slots >= earliest)]
+
+
+@dataclass(frozen=True)
+class Response:
+    """What cutting the required load costs. Arrays are (..., draw)."""
+
+    feasible: np.ndarray
+    bill_change: np.ndarray
+    inconvenience: np.ndarray
+    placed: np.ndarray | None  # (..., draw, open slot): R·x; None for shedding
+
+    @property
+    def cost(self) -> np.ndarray:
+        """ΔC."""
+        cost = self.bill_change + self.inconvenience
+        return np.where(
+            abs(cost) < ROUNDING * self.inconvenience, 0, cost
+        )  # as in shedding at β = 1
+
+
+def draw_spare(draws: int, slots: int, seed: int) -> np.ndarray:
+    """Cap / RFL for each draw and slot. More draws leave the earlier ones as they were."""
+    draws = check_count("draws", draws, 1)
+    if draws * slots > MOST_CELLS:
+        raise InputError(f"{draws:,} draws are too many. Ask for {MOST_CELLS // slots:,} or fewer.")
+    return np.random.default_rng(check_count("seed", seed)).random((draws, slots))
+
+
+def respond(event: Event, spare: np.ndarray, beta: float | np.ndarray, form: str) -> Response:
+    """The cheapest way to meet the event in each draw. `beta` is one value, or one a draw."""
+    total = event.required.sum(axis=-1)[..., None]
+    saved = (event.required @ event.retail[event.window])[..., None]
+    bother = np.asarray(beta) * event.retail[event.window].mean()  # β · p̄
+    if event.programme.response == "shed":
+        each = np.ones(len(spare))
+        return Response(total * each >= 0, -saved * each, bother * total * each, None)
+
+    slots = event.open_slots
+    price, weight = event.retail[slots], FORMS[form](event.distance[slots])
+    # fmax gives no room to a slot that exports, or that has no reading.
+    most = event.programme.flexibility * np.fmax(event.load[..., None, slots], 0)
+    room = spare[:, slots] * most
+    placed = fill(price + bother[..., None] * weight, room, total)
+    feasible = room.sum(axis=-1) >= total * (1 - ROUNDING)
+    change = placed @ price - saved
+    change[abs(change) < ROUNDING * saved] = 0  # a flat tariff leaves the bill exactly as it was
+    return Response(feasible, change, bother * (placed @ weight), placed)
+
+
+def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
+    """top / bottom, and NaN where that has no value."""
+    return top / np.where(bottom == 0, np.nan, bottom)
+
+
+def threshold(event: Event, cost: np.ndarray | float, share: float) -> np.ndarray:
+    """The flat wholesale price at which φ·ΔB = ΔC: v + ΔC / (φ·R′)."""
+    return event.programme.transfer + ratio(cost, share * event.credited.sum(axis=-1))

@@ -1,0 +1,168 @@
+"""A market's rules, described as data. Money is per kWh, in the programme's currency."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Literal, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from drlib import tariffs
+from drlib.baselines import Rule, get_rule
+from drlib.errors import InputError, check_choice, check_count, check_number, look_up
+from drlib.series import check_series
+from drlib.series.clock import TimeOfDay, hour_of_day
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class TimeOfUse:
+    """A retail price of `base`, except in the daily `periods`, such as `{(17, 22): 0.30}`."""
+
+    base: float
+    periods: Mapping[tuple[TimeOfDay, TimeOfDay], float] = field(hash=False)
+
+    def __post_init__(self) -> None:
+        check_number("The base price", self.base, 0)
+        if not isinstance(self.periods, Mapping) or not all(
+            isinstance(hours, tuple) and len(hours) == 2 for hours in self.periods
+        ):
+            raise InputError("periods must map (start, end) to a price, as in {(17, 22): 0.30}.")
+        periods = {
+            (hour_of_day(start), hour_of_day(end)): check_number("A period's price", price, 0)
+            for (start, end), price in self.periods.items()
+        }
+        object.__setattr__(self, "periods", periods)
+
+    def __mul__(self, factor: float) -> "TimeOfUse":
+        periods = {hours: price * factor for hours, price in self.periods.items()}
+        return TimeOfUse(self.base * factor, periods)
+
+
+@dataclass(frozen=True)
+class Programme:
+    """The rules of one market. Change a named one with `dataclasses.replace`.
+
+    retail           what the household pays for a kWh: a flat price or a TimeOfUse
+    currency         an ISO code; wholesale prices known to be in another are refused
+    response         "shed" the load, "shift" it to any other slot of the day, or "postpone" it
+    baseline         a Rule of drlib.baselines, or its name
+    slot_minutes     load is summed to this length, and inconvenience counts distance in it
+    transfer         v, paid to the supplier for each credited kWh
+    flexibility      RFL: the share of the reducible load to cut, and the most spare capacity
+                     that a slot can have, as a share of its load
+    base_days        the minimum base is taken over this many working days before the event
+    base_percentile  and is this percentile of their slots
+
+    The last three default to the paper's values.
+    """
+
+    name: str
+    retail: float | TimeOfUse
+    currency: str | None = None
+    response: Literal["shed", "shift", "postpone"] = "shift"
+    baseline: Rule | str = "kpx_wma_saa"
+    slot_minutes: int = 60
+    transfer: float = 0.0
+    flexibility: float = 0.4
+    base_days: int = 20
+    base_percentile: float = 5.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.retail, TimeOfUse):
+            check_number("The retail price", self.retail, 0)
+        if not isinstance(self.currency, str | None):
+            raise InputError(f"currency must be a code such as 'EUR', not {self.currency!r}.")
+        check_choice("response", self.response, ["shed", "shift", "postpone"])
+        get_rule(self.baseline)
+        if 60 % check_count("slot_minutes", self.slot_minutes, 5, 60):
+            raise InputError(f"slot_minutes must divide an hour, and {self.slot_minutes} does not.")
+        check_number("The transfer", self.transfer, 0)
+        check_number("The flexibility level", self.flexibility, 0, 1)
+        object.__setattr__(self, "base_days", check_count("base_days", self.base_days, 1, 250))
+        check_number("base_percentile", self.base_percentile, 0, 100)
+
+    @property
+    def slot(self) -> pd.Timedelta:
+        return pd.Timedelta(minutes=self.slot_minutes)
+
+    def retail_prices(self, index: pd.DatetimeIndex) -> np.ndarray:
+        """The retail price at each stamp."""
+        if isinstance(self.retail, TimeOfUse):
+            return tariffs.time_of_use(index, self.retail.base, self.retail.periods).to_numpy()
+        return np.full(len(index), float(self.retail))
+
+    def converted(self, rate: float, currency: str | None) -> "Programme":
+        """The same rules in another currency, of which `rate` units buy one of this one's."""
+        rate = check_number("The rate", rate, 1e-12)
+        return replace(
+            self, retail=self.retail * rate, transfer=self.transfer * rate, currency=currency
+        )
+
+
+class PaperEvent(NamedTuple):
+    start: pd.Timestamp
+    end: pd.Timestamp
+    price: float  # the mean wholesale price in these hours
+
+
+_FRANCE = Programme(
+    "France: shedding (NEBEF)",
+    retail=0.1648,
+    currency="EUR",
+    response="shed",
+    baseline="nebef_mean_10",
+    slot_minutes=30,
+    transfer=0.04358,
+)
+PROGRAMMES = MappingProxyType(
+    {
+        "korea": Programme("Korea: shifting (DRTM)", retail=124.0, currency="KRW"),
+        "france_shed": _FRANCE,
+        "france_shift": replace(_FRANCE, name="France: shifting (NEBEF)", response="postpone"),
+    }
+)
+
+
+def _by_programme(korea: T, france: T) -> Mapping[str, T]:
+    return MappingProxyType({"korea": korea, "france_shed": france, "france_shift": france})
+
+
+# The paper prints France's rates only. Korea's are KEPCO's summer rates for businesses.
+TIME_OF_USE = _by_programme(
+    TimeOfUse(109.0, {(23, 9): 56.1, (10, 12): 191.1, (13, 17): 191.1}),
+    TimeOfUse(0.1114, {(8, 20): 0.16}),
+)
+PAPER_EVENTS = _by_programme(
+    PaperEvent(pd.Timestamp("2016-08-12 16:00"), pd.Timestamp("2016-08-12 18:00"), 79.37),
+    PaperEvent(pd.Timestamp("2016-01-18 18:00"), pd.Timestamp("2016-01-18 19:00"), 0.07307),
+)
+
+
+def get_programme(programme: Programme | str) -> Programme:
+    """A Programme as it is, or the named one."""
+    if isinstance(programme, Programme):
+        return programme
+    return look_up("programme", programme, PROGRAMMES)
+
+
+def adapt(name: str, prices: pd.Series, *, time_of_use: bool = False) -> Programme:
+    """A named programme, on its flat or time-of-use tariff, in the currency of `prices`.
+
+    No exchange rate is assumed. In another currency, the retail price and the transfer stand to
+    the mean of `prices` as the paper's stand to the wholesale price of its event.
+    """
+    programme = look_up("programme", name, PROGRAMMES)
+    if time_of_use:
+        programme = replace(programme, retail=TIME_OF_USE[name])
+    currency = check_series(prices, "The price series").attrs.get("currency")
+    if currency == programme.currency:
+        return programme
+    if not (mean := prices.mean()) > 0:
+        raise InputError(
+            f"The prices are not in {programme.currency}, and their mean is not above zero, so "
+            "the programme's retail price cannot be scaled to them. Choose other prices."
+        )
+    return programme.converted(mean / PAPER_EVENTS[name].price, currency)

@@ -1,0 +1,72 @@
+"""One event, and households that differ in how much they mind it."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from drlib.cba import model
+from drlib.cba.evaluation import HIGHEST_BETA, Result
+from drlib.errors import InputError, check_number
+
+PAPER_BETAS = tuple(n / 10 for n in range(5, 16))
+QUANTILES = {"theta_05": 0.05, "theta_25": 0.25, "theta_75": 0.75, "theta_95": 0.95}
+
+
+def sweep(result: Result, betas: ArrayLike = PAPER_BETAS) -> pd.DataFrame:
+    """`result` again for each β, by default the paper's 0.5 to 1.5. The index is β.
+
+    `cost`, `net_benefit` and `theta` are means over the feasible draws, and `theta_05` to
+    `theta_95` are percentiles. `paying` is the share of all draws in which the event pays.
+    """
+    _check_result(result)
+    rows = {}
+    for beta in _numbers("betas", betas, 0, HIGHEST_BETA):
+        varied = result.vary(beta=beta)
+        theta = varied.theta
+        rows[beta] = {
+            "cost": varied.cost.mean(),
+            "net_benefit": varied.net_benefit.mean(),
+            "takes_part": varied.takes_part,
+            "paying": (varied.net_benefit > 0).sum() / varied.draws,
+            "threshold_price": varied.threshold_price,
+            "theta": theta.mean(),
+            **dict(zip(QUANTILES, np.quantile(theta, list(QUANTILES.values())), strict=True)),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("beta")
+
+
+def supply_curve(
+    result: Result, betas: ArrayLike, prices: ArrayLike, *, seed: int = 0
+) -> pd.DataFrame:
+    """Who takes part at each flat wholesale price (per kWh), in a population with these `betas`.
+
+    Each household has the load of `result`, one β, and its own draw of spare capacity. One with
+    no room to shift never takes part. The index is the price; `share` is the part of the
+    population that takes part, and `reduction` the kWh really cut for each household in it.
+    """
+    _check_result(result)
+    event, betas = result._event, _numbers("betas", betas, 0, HIGHEST_BETA)
+    prices = _numbers("prices", prices, -np.inf, np.inf)
+    spare = model.draw_spare(len(betas), len(event.load), seed)
+    response = model.respond(event, spare, betas, result.form)
+    payment = result.share * (prices - event.programme.transfer) * event.credited.sum()
+    share = np.searchsorted(np.sort(response.cost[response.feasible]), payment) / len(betas)
+    columns = {"share": share, "reduction": share * event.required.sum()}
+    return pd.DataFrame(columns, pd.Index(prices, name="price"))
+
+
+def _check_result(result: Result) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"Give the result of cba.evaluate, not a {type(result).__name__}.")
+
+
+def _numbers(name: str, values: ArrayLike, low: float, high: float) -> np.ndarray:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        numbers = np.array([])
+    if numbers.ndim != 1 or not numbers.size:
+        raise InputError(f"{name} must be a list of one or more numbers.")
+    for extreme in (numbers.min(), numbers.max()):
+        check_number(f"Each of {name}", float(extreme), low, high)
+    return numbers

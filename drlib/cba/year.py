@@ -1,0 +1,120 @@
+"""Every working day and window as an event: which are best, and how the seasons differ."""
+
+import numpy as np
+import pandas as pd
+
+from drlib.baselines.grid import DAY
+from drlib.baselines.selection import mean_of
+from drlib.cba import model
+from drlib.cba.evaluation import check_household
+from drlib.cba.meter import Meter, Prices
+from drlib.cba.programmes import Programme, get_programme
+from drlib.errors import InputError, check_count, check_number
+from drlib.series import check_series, local_clock, moment
+from drlib.series.calendar import Dates
+
+CELLS_A_CHUNK = 60_000  # days × draws × slots: small enough to stay in the processor's cache
+
+
+def rank_events(
+    load: pd.Series,
+    prices: Prices,
+    programme: Programme | str,
+    year: int,
+    *,
+    hours: float = 2,
+    beta: float = 0.5,
+    share: float = 1.0,
+    draws: int = 100,
+    seed: int = 0,
+    holidays: Dates = (),
+    form: str = "linear",
+) -> pd.DataFrame:
+    """Each event of `hours` that starts on the hour and fits in a working day of `year`.
+
+    A row is what `evaluate` gives for that event alone, best first: `day`, `hour`, the mean
+    wholesale `price`, `required` and `credited` kWh, `payment`, the share of `feasible` draws,
+    and over those `cost`, `net_benefit`, `theta` and `threshold_price`. Events that lack a
+    reading, a price or a baseline, or that fall on a clock change, are counted in
+    `attrs["unsettled"]`, and those with no feasible draw in `attrs["no_room"]`.
+    """
+    load, programme = check_series(load, "The load"), get_programme(programme)
+    check_household(beta, share, form)
+    year, hours = check_count("year", year, 1900, 2200), check_number("hours", hours, 1 / 12, 24)
+    period = moment(f"{year}-01-01", load.index), moment(f"{year + 1}-01-01", load.index)
+    meter = Meter.of(load, prices, programme, period, holidays, ())
+    grid = meter.grid
+    # The grid's last day lies beyond the readings.
+    days = np.flatnonzero((grid.working & (grid.dates.year == year))[:-1])
+    if not len(days):
+        raise InputError(f"The load has no working day in {year}. Choose a year that it covers.")
+
+    size, length, an_hour = grid.slots_a_day, grid.slots(hours, "hours"), grid.slots(1, "An hour")
+    metered = grid.read(days, np.arange(size))[0]
+    metered[grid.clock_change[days]] = np.nan  # distances on such a day do not follow the clock
+    wholesale = np.full(len(grid.dates) * size, np.nan)
+    wholesale[(local_clock(meter.load.index) - grid.dates[0]) // grid.step] = meter.wholesale
+    wholesale = wholesale.reshape(-1, size)[days]
+    retail = programme.retail_prices(pd.date_range(grid.dates[0], periods=size, freq=DAY / size))
+    base, spare = meter.minimum_base(days)[0], model.draw_spare(draws, size, seed)
+
+    tables = []
+    for start in range(0, size - length + 1, an_hour):
+        window = slice(start, start + length)
+        baseline = meter.baselines(days, window.start, window.stop)
+        event = model.Event(
+            programme, window, metered, retail, baseline, wholesale[:, window], base
+        )
+        columns = {"day": grid.dates[days], "hour": start // an_hour}
+        tables.append(pd.DataFrame(columns | _settle(event, spare, beta, share, form)))
+    table = pd.concat(tables)
+    settled = table.dropna(subset="payment")
+    ranked = settled.dropna(subset="cost").sort_values(
+        ["net_benefit", "day", "hour"], ascending=[False, True, True], ignore_index=True
+    )
+    if ranked.empty:
+        raise InputError(
+            f"No event of {year} can be settled. Each needs readings, a price, some weeks of "
+            "earlier load for its baseline, and room for any load that is shifted."
+        )
+    ranked.attrs = {"unsettled": len(table) - len(settled), "no_room": len(settled) - len(ranked)}
+    return ranked
+
+
+def seasons(events: pd.DataFrame, hour: int) -> pd.DataFrame:
+    """The rows of `rank_events` that start at `hour`, month by month.
+
+    `days` counts them, `paying` is the share with a net benefit, and the rest are medians.
+    """
+    chosen = events[events["hour"] == check_count("hour", hour, 0, 23)]
+    if chosen.empty:
+        raise InputError(
+            f"No event from {hour:02}:00 can be settled within its day. Choose an earlier hour."
+        )
+    months = chosen.groupby(chosen["day"].dt.month.rename("month"))
+    table = months[["price", "net_benefit", "theta", "threshold_price"]].median()
+    paying = months["net_benefit"].agg(lambda gain: (gain > 0).mean())
+    return table.assign(days=months.size(), paying=paying)
+
+
+def _settle(
+    event: model.Event, spare: np.ndarray, beta: float, share: float, form: str
+) -> dict[str, np.ndarray]:
+    cost, feasible = np.empty((2, len(event.load)))
+    size = max(CELLS_A_CHUNK // spare.size, 1)
+    for first in range(0, len(cost), size):
+        part = slice(first, first + size)
+        response = model.respond(event.on(part), spare, beta, form)
+        cost[part] = mean_of(response.cost, response.feasible)
+        feasible[part] = response.feasible.mean(axis=-1)
+    return {
+        "price": event.wholesale.mean(axis=-1),
+        "required": event.required.sum(axis=-1),
+        "credited": event.credited.sum(axis=-1),
+        "payment": share * event.benefit,
+        "feasible": feasible,
+        "cost": cost,
+        "net_benefit": share * event.benefit - cost,
+        "theta": model.ratio(cost, event.benefit),
+        "threshold_price": model.threshold(event, cost, share),
+    }
