@@ -1,0 +1,55 @@
+"""The cost-benefit model beside the paper's method, a linear programme for each draw."""
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linprog
+
+from benchmarks.harness import Case
+from drlib import cba, datasets
+
+SAMPLED_DRAWS, SAMPLED_EVENTS = 100, 40
+LENGTH = pd.Timedelta(hours=2)
+
+
+def linprog_a_draw(result: cba.Result, draws: int) -> None:
+    """Only the solving: the baseline and the required cut come ready made."""
+    load, event = result.load.to_numpy(), result.load.index.isin(result.required.index)
+    distance = abs(np.arange(len(load))[:, None] - np.flatnonzero(event)).min(axis=1)
+    cost = result.retail.to_numpy() + result.beta * result.retail[event].mean() * distance
+    whole, cut = np.ones((1, len(load))), result.required.sum()
+    for spare in np.random.default_rng(0).uniform(0, 0.4, (draws, len(load))):
+        bounds = np.column_stack([0 * load, ~event * spare * load / cut])
+        linprog(cost, A_eq=whole, b_eq=[1], bounds=bounds)
+
+
+def cases(scale: int) -> list[Case]:
+    nation, prices = datasets.example("korea_load"), datasets.example("korea_prices").values
+    start, holidays = cba.PAPER_EVENTS["korea"].start, nation.holidays
+    load = cba.as_household(nation.values, start, holidays=holidays)
+
+    def evaluate(begins: pd.Timestamp, draws: int) -> cba.Result:
+        ends = begins + LENGTH
+        return cba.evaluate(load, prices, begins, ends, "korea", draws=draws, holidays=holidays)
+
+    def rank(draws: int) -> pd.DataFrame:
+        return cba.rank_events(load, prices, "korea", 2016, draws=draws, holidays=holidays)
+
+    result, events = evaluate(start, 1), rank(10)
+    starts = (events["day"] + pd.to_timedelta(events["hour"], "h")).head(SAMPLED_EVENTS)
+    return [
+        Case(
+            f"Cost-benefit of one event, {1000 * scale:,} draws, baseline included",
+            lambda: evaluate(start, 1000 * scale).theta,
+            "linprog a draw",
+            lambda: linprog_a_draw(result, SAMPLED_DRAWS),
+            sample=SAMPLED_DRAWS / (1000 * scale),
+            target=300,
+        ),
+        Case(
+            f"Rank the {len(events):,} events of a year, {100 * scale:,} draws each",
+            lambda: rank(100 * scale),
+            "evaluate an event",
+            lambda: [evaluate(begins, 100 * scale) for begins in starts],
+            sample=SAMPLED_EVENTS / len(events),
+        ),
+    ]
