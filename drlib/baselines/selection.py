@@ -26,8 +26,19 @@ def from_history(history: np.ndarray, rule: Rule | str) -> np.ndarray:
     if rule.method != "history":
         raise InputError(f"{rule.name} does not average past days, so it needs the whole load.")
     history = np.asarray(history, dtype=float)[..., : rule.pool]
+    if fills_a_window(rule) and not rule.days.weights and history.shape[-1] >= rule.days.latest:
+        return _from_full_windows(history, rule)
     peak = np.fmax.reduce(history, axis=-1, keepdims=True)
     return average(history, select(history, rule, rule.days, peak=peak).weights, rule)
+
+
+def fills_a_window(rule: Rule) -> bool:
+    """Whether the rule reads back only until it has its full count of days, and needs them all.
+
+    A baseline that such a rule finds in a short history is the one it would find in a longer one.
+    """
+    screens_window = rule.screen is None or rule.screen.against == "latest"
+    return screens_window and rule.days.needed == rule.days.latest and rule.top_up != "screened"
 
 
 def select(
@@ -85,6 +96,46 @@ def mean_of(values: np.ndarray, where: np.ndarray) -> np.ndarray:
     return np.where(where, values, 0).sum(axis=-1) / np.where(count > 0, count, np.nan)
 
 
+def _from_full_windows(history: np.ndarray, rule: Rule) -> np.ndarray:
+    """What `select` and `average` give, with days on the first axis and no ranking by day."""
+    latest, kept = rule.days.latest, rule.days.kept
+    days = np.moveaxis(history, -1, 0).reshape(history.shape[-1], -1)
+    window = np.ascontiguousarray(days[:latest])
+    baseline = np.empty(days.shape[1])
+    slots, older = np.arange(len(baseline)), np.full(len(baseline), latest)
+    while slots.size:
+        total, lowest = window.sum(axis=0), window.min(axis=0)
+        if rule.average == "mean" and kept == latest:
+            found = total / latest
+        elif rule.average == "mean" and kept == latest - 1 and rule.days.pick == "highest":
+            found = (total - lowest) / kept
+        else:
+            first = latest - kept - ((latest - kept) // 2 if rule.days.pick == "middle" else 0)
+            chosen = np.sort(window, axis=0)[first : first + kept]
+            found = chosen.mean(axis=0) if rule.average == "mean" else np.median(chosen, axis=0)
+        unsettled = np.isnan(total)
+        if rule.screen:
+            unsettled |= _too_low(lowest, total / latest, rule.screen)
+        found[unsettled] = np.nan
+        baseline[slots] = found
+
+        again = np.flatnonzero(unsettled & (older < len(days)))
+        slots, older, window = slots[again], older[again], window.take(again, axis=1)
+        unfit = np.isnan(window)
+        if rule.screen:  # a window with a gap has no mean, so it is refilled before it is screened
+            unfit |= _too_low(window, total[again] / latest, rule.screen)
+        for values, places in zip(window, map(np.flatnonzero, unfit), strict=True):
+            day = older[places]
+            there = days[np.minimum(day, len(days) - 1), slots[places]]
+            values[places] = np.where(day < len(days), there, np.nan)
+            older[places] += 1
+    return baseline.reshape(history.shape[:-1])[()]
+
+
+def _too_low(values: np.ndarray, yardstick: np.ndarray, screen: Screen) -> np.ndarray:
+    return (yardstick > 0) & (values < screen.share * yardstick * (1 - 1e-12))
+
+
 def _latest(usable: np.ndarray, count: int) -> np.ndarray:
     return usable & (usable.cumsum(axis=-1, dtype=np.int16) <= count)
 
@@ -102,21 +153,17 @@ def _screen(
     load: np.ndarray, usable: np.ndarray, screen: Screen, latest: int, peak: np.ndarray | None
 ) -> np.ndarray:
     """The usable days that pass."""
-
-    def too_low(values: np.ndarray, yardstick: np.ndarray) -> np.ndarray:
-        return (yardstick > 0) & (values < screen.share * yardstick * (1 - 1e-12))
-
     if screen.against == "peak" and peak is not None:
-        return usable & ~too_low(load, peak)
+        return usable & ~_too_low(load, peak, screen)
     if screen.against == "pool":
-        return usable & ~too_low(load, mean_of(load, usable)[..., None])
+        return usable & ~_too_low(load, mean_of(load, usable)[..., None], screen)
 
     flat = load.reshape(-1, load.shape[-1])
     passed = usable.reshape(flat.shape).copy()
     rows = np.arange(len(flat))  # most settle at once, so each round takes only the rest
     while rows.size:
         values, window = flat[rows], _latest(passed[rows], latest)
-        low = window & too_low(values, mean_of(values, window)[:, None])
+        low = window & _too_low(values, mean_of(values, window)[:, None], screen)
         passed[rows] &= ~low
         rows = rows[low.any(axis=-1)]
     return passed.reshape(load.shape)
