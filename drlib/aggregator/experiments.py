@@ -1,0 +1,201 @@
+"""Many contract years, and their accounts (sections 6.4.2 and 7.2 of the thesis)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from drlib.aggregator.contracts import Contract, Operator, Response
+from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_up
+from drlib.aggregator.portfolios import Portfolio
+from drlib.errors import InputError, check_choice, check_count
+
+BATCH_SIZE = 8000  # runs × consumers played at once, which bounds the memory
+MOST_ACCOUNTS = 2_000_000  # runs × consumers in all
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The runs of one contract. Energy is in MWh a year, and money in units a year."""
+
+    _setting: Setting = field(repr=False)
+    _totals: Mapping[str, np.ndarray] = field(repr=False)  # by run, and some by consumer too
+
+    @property
+    def contract(self) -> Contract:
+        return self._setting.contract
+
+    @property
+    def power_mw(self) -> float:
+        return self._setting.power_mw
+
+    @property
+    def stock_mwh(self) -> float:
+        return self._setting.stock_mwh
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row a run. docs/aggregator.md describes the columns."""
+        operator, totals = self._setting.operator, self._totals
+        number = np.arange(len(totals["ordered"]))
+        pay, fines, obedient = (money.sum(axis=1) for money in self._money)
+        income = np.full(len(number), self.stock_mwh * operator.price)
+        own_penalty = totals["own_non_performance"] * operator.penalty * operator.price
+        cut = totals["cut"].sum(axis=1)
+        columns = {
+            "ordered": totals["ordered"],
+            "income": income,
+            "consumer_pay": pay,
+            "consumer_penalties": fines,
+            "own_penalty": own_penalty,
+            "profit": income - pay + fines - own_penalty,
+            "obedient_penalties": obedient,
+            "consumer_profit": pay - fines,
+            "allocated": totals["allocated"].sum(axis=1),
+            "cut": cut,
+            "saved": cut * (1 - self._setting.response.payback),
+            "consumer_non_performance": totals["non_performance"].sum(axis=1),
+            "own_non_performance": totals["own_non_performance"],
+            "stock_left": self.stock_mwh - totals["stock_used"],
+            "orders": totals["orders"].astype(int),
+            "cancelled": totals["cancelled"].astype(int),
+            "passed_over": totals["passed_over"].astype(int),
+            "data_set": self._setting.data_sets(number),
+        }
+        return pd.DataFrame(columns, pd.Index(number, name="run"))
+
+    @cached_property
+    def consumers(self) -> pd.DataFrame:
+        """A row a consumer, with its mean year. `revenue_per_order` is equation 8.1 over 100."""
+        pay, fines, obedient = (money.mean(axis=0) for money in self._money)
+        ordered = self._totals["allocated"].mean(axis=0)
+        return self._setting.portfolio.consumers.assign(
+            effort=self._setting.effort,
+            ordered=ordered,
+            cut=self._totals["cut"].mean(axis=0),
+            pay=pay,
+            penalties=fines,
+            obedient_penalties=obedient,
+            profit=pay - fines,
+            revenue_per_order=(pay - fines) / np.where(ordered > 0, ordered, np.nan),
+        )
+
+    def with_penalty(self, penalty: float) -> "Outcome":
+        """The same years at another penalty ratio. No one's behaviour depends on it."""
+        contract = replace(self.contract, penalty=penalty)
+        return Outcome(replace(self._setting, contract=contract), self._totals)
+
+    def sensitivity(self, penalties: Iterable[float] = (1.2, 1.5, 1.7)) -> pd.DataFrame:
+        """The mean year at each penalty ratio (section 8.2)."""
+        means = {ratio: self.with_penalty(ratio).runs.mean() for ratio in penalties}
+        return (
+            pd.DataFrame(means).T.drop(columns="data_set", errors="ignore").rename_axis("penalty")
+        )
+
+    def interval(
+        self, column: str = "profit", *, minus: "Outcome | None" = None
+    ) -> tuple[float, float]:
+        """The 95% confidence interval of a column's mean, or of its lead over another outcome.
+
+        Runs on one data set are not independent, so with several it rests on their means.
+        """
+        from scipy.special import stdtrit  # slow to import, and the dashboard never needs it
+
+        values = self.runs[check_choice("column", column, list(self.runs))].astype(float)
+        if len(values) < 2:
+            raise InputError("An interval needs at least two runs. Raise replications.")
+        if minus is not None:
+            count = len(values)
+            check_count("The other outcome's number of runs", len(minus.runs), count, count)
+            values = values - minus.runs[column]
+        sets = values.groupby(self.runs["data_set"]).mean()
+        draws = sets if len(sets) > 1 else values
+        margin = stdtrit(len(draws) - 1, 0.975) * draws.sem()
+        return float(values.mean() - margin), float(values.mean() + margin)
+
+    @cached_property
+    def _money(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """By run and consumer: pay, fines, and the fines for orders that it obeyed in full."""
+        contract, paid_for = self.contract, self._totals["paid_for"]
+        if contract.pay == "lump_sum":
+            paid_for = np.broadcast_to(self._setting.stocks_mwh, paid_for.shape)
+        fine = contract.penalty * contract.price
+        fined_for, obedient = self._totals["fined_for"], self._totals["obedient_fined_for"]
+        return paid_for * contract.price, fined_for * fine, obedient * fine
+
+
+def experiment(
+    contract: Contract | str = "SBOB",
+    portfolio: Portfolio | None = None,
+    *,
+    response: Response | None = None,
+    operator: Operator | None = None,
+    replications: int = 150,
+    seed: int = 0,
+) -> Outcome:
+    """Play a Contract, or a scenario such as "SBOB", through many years.
+
+    Generated consumers get a new data set every 15 runs, so 150 is the thesis's 10 × 15. A run
+    has the same loads and the same planned orders under every contract. Without a portfolio, it
+    is `generate(seed=seed)`.
+    """
+    setting = set_up(contract, portfolio, response, operator, seed)
+    count = len(setting.shares)
+    most = min(MOST_ACCOUNTS // count, 100_000)
+    runs = np.arange(check_count("replications", replications, 1, most))
+    size = RUNS_PER_DATA_SET * min(max(BATCH_SIZE // (RUNS_PER_DATA_SET * count), 1), 10)
+    batches = [_add_up(setting, runs[first : first + size]) for first in runs[::size]]
+    return Outcome(setting, {key: np.concatenate([b[key] for b in batches]) for key in batches[0]})
+
+
+def simulate(
+    contract: Contract | str = "SBOB",
+    portfolio: Portfolio | None = None,
+    *,
+    response: Response | None = None,
+    operator: Operator | None = None,
+    replications: int = 150,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A row a run: the `runs` of `experiment`."""
+    outcome = experiment(
+        contract,
+        portfolio,
+        response=response,
+        operator=operator,
+        replications=replications,
+        seed=seed,
+    )
+    return outcome.runs
+
+
+def _add_up(setting: Setting, runs: np.ndarray) -> dict[str, np.ndarray]:
+    totals: dict[str, np.ndarray] = {}
+    for turn in play(setting, runs):
+        for key, values in _amounts(turn).items():
+            if key not in totals:
+                totals[key] = np.zeros((len(runs), *values.shape[1:]))
+            totals[key][turn.run] += values
+    return totals
+
+
+def _amounts(turn: Turn) -> dict[str, np.ndarray]:
+    own, theirs, spot = turn.aggregator, turn.consumers, turn.spot[:, None]
+    allocated = theirs.order_mw * turn.hours[:, None]
+    fined_for = theirs.result.non_performance * spot
+    return {
+        "ordered": own.order_mw * turn.hours,
+        "orders": own.order_mw > 0,
+        "cancelled": own.order_mw == 0,
+        "passed_over": turn.passed_over.sum(axis=1),
+        "stock_used": own.result.stock_used,
+        "own_non_performance": own.result.non_performance,
+        "allocated": allocated,
+        "cut": turn.cut_mwh,
+        "non_performance": theirs.result.non_performance,
+        "paid_for": allocated * spot,
+        "fined_for": fined_for,
+        "obedient_fined_for": fined_for * turn.obeyed,
+    }
