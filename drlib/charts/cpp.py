@@ -43,7 +43,7 @@ def events(plan: Design, currency: str | None) -> alt.LayerChart:
             alt.Chart(called, mark={"type": "point", "size": 80}),
         ).encode(**shared),
         title,
-        "Each red pin is an event, and reaches up to the peak rate.",
+        "Each pin is an event, and reaches up to the peak rate.",
         height=240,
     )
 
@@ -61,7 +61,8 @@ def profit_index(plan: Design, currency: str | None) -> alt.LayerChart:
     if chosen.empty:
         title = "No event is called"
     elif passed_over:
-        title = f"The quiet time rules out {words.count(passed_over, 'start')} that would pay more"
+        starts = words.count(passed_over, "start")
+        title = f"The quiet time rules out {starts} that would beat the weakest event"
     return finish(
         alt.layer(
             alt.Chart(line, mark={"type": "line", "strokeWidth": 1.5}),
@@ -132,7 +133,7 @@ def best_rate(sweep: pd.DataFrame, currency: str | None) -> alt.Chart:
     title = "No event is worth calling"
     if len(table):
         ends = [words.money(rate, currency) for rate in table["peak_rate"].iloc[[0, -1]]]
-        title = f"Across the {_AXES[setting]}, it runs from {ends[0]} to {ends[1]}"
+        title = f"The {_AXES[setting]} moves the best rate from {ends[0]} to {ends[1]}"
     table = table.assign(y=table["peak_rate"], series="Best rate")[[setting, "y", "series"]]
     return finish(
         alt.Chart(table, mark="line").encode(**shared),
@@ -145,9 +146,15 @@ def best_rate(sweep: pd.DataFrame, currency: str | None) -> alt.Chart:
 def against_rivals(sweep: pd.DataFrame, rivals: pd.DataFrame, currency: str | None) -> alt.Chart:
     """Profit against the number of events, beside the profit of the other tariffs."""
     curves = {"Critical peak": sweep[["events", "profit"]]}
+    ends, low, high = sweep["events"].iloc[[0, -1]], sweep["profit"].min(), sweep["profit"].max()
+    off_chart = ""
     for name, profit in rivals["profit"].items():
-        ends = [sweep["events"].min(), sweep["events"].max()]
-        curves[_sentence(name)] = pd.DataFrame({"events": ends, "profit": profit})
+        near = name == "uniform" or 2 * low - high <= profit <= 2 * high - low
+        curves[_sentence(name)] = pd.DataFrame({"events": ends, "profit": profit})[: 2 * near]
+        if not near:
+            off_chart += (
+                f" {_sentence(name)}, at {words.money(profit, currency)}, is off the chart."
+            )
     table = _stack(curves)
     divisor, unit = _money_unit(table["profit"], currency)
     shared = _curves("events", "Events allowed", f"Retailer's profit ({unit})", list(curves))
@@ -163,12 +170,13 @@ def against_rivals(sweep: pd.DataFrame, rivals: pd.DataFrame, currency: str | No
         lines.encode(**shared, strokeDash=dashes),
         title,
         "The solid curve is critical peak pricing. Where it crosses a level line, it earns as much "
-        "as that tariff.",
+        f"as that tariff.{off_chart}",
     )
 
 
 def splits(table: pd.DataFrame, currency: str | None) -> alt.Chart:
     """The gain from each split of a budget of hours."""
+    table = table.sort_values("gain", ascending=False, kind="stable", ignore_index=True)
     divisor, unit = _money_unit(table["gain"], currency)
     names = [f"{row.events} × {row.duration} h" for row in table.itertuples()]
     bars = pd.DataFrame({"split": names, "gain": table["gain"] / divisor, "hours": table.duration})
@@ -183,7 +191,7 @@ def splits(table: pd.DataFrame, currency: str | None) -> alt.Chart:
         f"The best split is {words.count(table['events'][0], 'event')} of "
         f"{words.count(table['duration'][0], 'hour')}",
         "Events × hours each. Some splits leave part of the budget unused.",
-        height=20 * len(bars),
+        height=24 * len(bars),
     )
 
 

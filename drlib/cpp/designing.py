@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from drlib.cpp.model import Limits, Market, Terms, index_coefficients
-from drlib.cpp.outcome import Design, Tariff, locate, outcome
+from drlib.cpp.outcome import Design, Tariff, locate, outcome, with_bill_held
 from drlib.cpp.payback import Payback
 from drlib.cpp.scheduling import choose, choose_with_markup
 from drlib.errors import InputError, check_choice, check_number
@@ -29,6 +29,7 @@ def design(
     payback: Payback | None = None,
     peak_rate: float | None = None,
     max_rate: float | None = None,
+    hold_bill: bool = False,
     total_hours: float | None = None,
     supply_slope: float = 0,
 ) -> Design:
@@ -39,10 +40,12 @@ def design(
     events: at most this many, each of exactly `duration` hours, within `total_hours` in all.
     gap: the quiet hours from an event's end to the next start. Payback is waited out too.
     max_rate: a cap on the peak rate.
+    hold_bill: leave the total bill unchanged, by a discount outside events. The retailer keeps only
+        its wholesale saving, which grows with the rate, so give a `peak_rate` or `max_rate` too.
     supply_slope: the fall in the wholesale price (per kWh) for each kW less of load.
     """
     terms = Terms(base_rate, elasticity, duration, payback, supply_slope)
-    limits = Limits(events, gap, total_hours, peak_rate, max_rate)
+    limits = Limits(events, gap, total_hours, peak_rate, max_rate, hold_bill)
     if peak_rate is not None:
         _require_some_demand(peak_rate, terms)
     return optimise(Market.of(demand, prices), terms, limits)
@@ -88,7 +91,7 @@ def optimise(market: Market, terms: Terms, limits: Limits) -> Design:
             )
         rate = highest
 
-    a, b = index_coefficients(market, terms)
+    a, b = index_coefficients(market, terms, limits.hold_bill)
     events, spacing = limits.most_events(terms), limits.spacing(terms, market.step)
     if rate is None:
         markup, starts = choose_with_markup(a, b, events, spacing, highest - base)
@@ -96,7 +99,8 @@ def optimise(market: Market, terms: Terms, limits: Limits) -> Design:
     else:
         rate = min(rate, highest)  # a sweep may carry a given rate past zero demand
         starts = choose(a - b * (rate - base), events if rate > base else 0, spacing)
-    return outcome(Tariff(market, terms, starts, rate, limits=limits))
+    result = outcome(Tariff(market, terms, starts, rate, limits=limits))
+    return with_bill_held(result) if limits.hold_bill else result
 
 
 def inputs_of(plan: Design) -> tuple[Market, Terms, Limits]:

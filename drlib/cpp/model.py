@@ -101,9 +101,12 @@ class Limits:
     total_hours: float | None
     peak_rate: float | None
     max_rate: float | None
+    hold_bill: bool
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", check_count("events", self.events))
+        if not isinstance(self.hold_bill, bool | np.bool_):
+            raise InputError(f"hold_bill must be True or False, not {self.hold_bill!r}.")
         check_number("gap, in hours,", self.gap, 0, 1e6)
         for name in ("total_hours", "peak_rate", "max_rate"):
             if getattr(self, name) is not None:
@@ -120,10 +123,13 @@ class Limits:
         return terms.length(step) + max(intervals(quiet, step), 1)
 
 
-def index_coefficients(market: Market, terms: Terms) -> tuple[np.ndarray, np.ndarray]:
+def index_coefficients(
+    market: Market, terms: Terms, hold_bill: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """a and b such that an event's profit index (3.1, 4.7) is m (a − b m), with m = P − B.
 
-    There is one pair for each start whose event and payback end inside the data.
+    There is one pair for each start whose event and payback end inside the data. If the bill is
+    held, only the wholesale saving counts.
     """
     event, rebound = np.ones(terms.length(market.step)), terms.rebound(market.step)
     starts = len(market.demand) - len(event) - len(rebound) + 1
@@ -139,11 +145,14 @@ def index_coefficients(market: Market, terms: Terms) -> tuple[np.ndarray, np.nda
     def after(values: np.ndarray) -> np.ndarray | float:
         return np.correlate(values[len(event) :], rebound) if len(rebound) else 0.0
 
-    margin = terms.base_rate - market.prices
     cut = -terms.elasticity / terms.base_rate  # the share of demand lost for each unit of m
     energy = during(market.imports)
-    a = energy - cut * (during(market.imports * margin) - energy * after(margin))
-    b = cut * energy
+    a = cut * (during(market.imports * market.prices) - energy * after(market.prices))
+    b = np.zeros(starts)
+    if not hold_bill:
+        # The markup on what is still bought, less the base rate on what never returns.
+        a += energy * (1 + terms.elasticity * (1 - rebound.sum()))
+        b += energy * cut
     if terms.supply_slope:
         # A change of Δ kWh moves the price of all that is bought in its interval by slope × Δ.
         slope, squares = terms.supply_slope / market.step, during(market.imports**2)

@@ -90,8 +90,9 @@ class Design:
 
     @property
     def profit_index(self) -> pd.Series:
-        """What an event that started in each interval would gain, before any discount."""
-        a, b = index_coefficients(self._tariff.market, self._tariff.terms)
+        """What an event that started in each interval would add to the retailer's profit."""
+        market, terms, limits = self._tariff.market, self._tariff.terms, self._tariff.limits
+        a, b = index_coefficients(market, terms, limits is not None and limits.hold_bill)
         markup = min(self.peak_rate, self.choke_rate) - self.base_rate
         return self._series(markup * (a - b * markup), "profit_index")
 
@@ -124,20 +125,6 @@ class Design:
             ),
         }
         return (*self._tariff.market.notes, *(note for note, applies in notes.items() if applies))
-
-    def hold_bill(self) -> "Design":
-        """The same rate and events, with the discount that leaves the total bill unchanged.
-
-        The retailer then keeps only its wholesale saving. If bills had fallen, the discount is
-        negative. Demand does not answer to it, as it does not to the thesis's uniform rate (3.11).
-        """
-        volume = _outside_events(self._tariff, self._load)
-        if not volume and self.bill_change:
-            raise InputError(
-                "Nothing is used outside the events, so no discount can hold the bill."
-            )
-        discount = self.discount + (self.bill_change / volume if volume else 0)
-        return outcome(replace(self._tariff, discount=discount))
 
     def settle(
         self, demand: pd.Series | None = None, prices: pd.Series | None = None, **truth: Any
@@ -199,6 +186,19 @@ def outcome(tariff: Tariff) -> Design:
         _tariff=tariff,
         _load=load,
     )
+
+
+def with_bill_held(result: Design) -> Design:
+    """Add the discount that leaves the total bill as it was. It is negative if bills had fallen.
+
+    Demand does not answer to it, as it does not to the thesis's uniform rate (3.11).
+    """
+    if not result.bill_change:
+        return result
+    volume = _outside_events(result._tariff, result._load)
+    if not volume:
+        raise InputError("Nothing is used outside the events, so no discount can hold the bill.")
+    return outcome(replace(result._tariff, discount=result.discount + result.bill_change / volume))
 
 
 def locate(starts: Iterable[When], market: Market, terms: Terms) -> np.ndarray:

@@ -115,7 +115,7 @@ def choose_with_markup(
     envelope between two known points lies under their chord. A stretch is dropped if even the
     chord cannot beat the best gain so far, and is otherwise split where the two lines cross.
     """
-    worthwhile = (a > 0) & (b > 0)
+    worthwhile = a > 0
     if not worthwhile.any() or not events or highest <= 0:
         return 0.0, np.zeros(0, dtype=int)
 
@@ -127,7 +127,7 @@ def choose_with_markup(
         return _summit(line.a, line.b, 0, highest)[1]
 
     # A schedule's best markup is a weighted mean of its events' own, so it lies within theirs.
-    own = np.minimum(a[worthwhile] / (2 * b[worthwhile]), highest)
+    own = a[worthwhile] / np.maximum(2 * b, a / highest)[worthwhile]
     stretches = [(solve(own.min()), solve(own.max()))]
     best = max(stretches[0], key=best_gain)
     while stretches:

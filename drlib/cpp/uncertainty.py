@@ -7,7 +7,7 @@ import pandas as pd
 from drlib.cpp.comparing import combinations
 from drlib.cpp.designing import inputs_of, optimise, redesign
 from drlib.cpp.model import Market
-from drlib.cpp.outcome import Design
+from drlib.cpp.outcome import Design, with_bill_held
 from drlib.errors import InputError
 
 
@@ -30,7 +30,7 @@ def regret(plan: Design, demand_forecast: pd.Series, price_forecast: pd.Series) 
     period = slice(foreseen.index[0], foreseen.index[-1])
     demand, prices = demand.loc[period], prices.loc[period]
     hoped = optimise(foreseen, terms, limits)
-    real = hoped.settle(demand, prices)
+    real = _true_up(hoped.settle(demand, prices), plan)
     best = optimise(Market.of(demand, prices), terms, limits)
     return pd.Series(
         {
@@ -63,8 +63,13 @@ def misjudge(
     for truth in combinations(truths):
         best = redesign(plan, **truth)
         terms = best._tariff.terms
-        real = plan.settle(elasticity=terms.elasticity, payback=terms.payback)
+        real = _true_up(plan.settle(elasticity=terms.elasticity, payback=terms.payback), plan)
         lost = max(best.gain - real.gain, 0)
         figures = {"gain": real.gain, "best_gain": best.gain, "regret": lost}
         rows.append(truth | figures | {"bill_change": real.bill_change})
     return pd.DataFrame(rows)
+
+
+def _true_up(real: Design, plan: Design) -> Design:
+    """A promise to hold the bill is kept on what really happened."""
+    return with_bill_held(real) if inputs_of(plan)[2].hold_bill else real
