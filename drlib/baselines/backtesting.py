@@ -17,6 +17,7 @@ from drlib.baselines.selection import mean_of
 from drlib.errors import InputError, check_choice, check_count
 from drlib.series import as_dates, check_portfolio, check_series
 from drlib.series.calendar import Dates
+from drlib.series.checks import as_portfolio
 from drlib.series.clock import TimeOfDay, hour_of_day
 
 Window = tuple[TimeOfDay, TimeOfDay]
@@ -89,7 +90,7 @@ def backtest(
 
     Meters go `chunk` at a time, to `executor` if given; `progress(done, total)` follows them.
     """
-    loads, named = check_portfolio(loads), _name_rules(rules)
+    loads, named = as_portfolio(loads), _name_rules(rules)
     trial = Trial(window, as_dates(holidays), as_dates(event_days, "event_days"), temperature, days)
     size = max(READINGS_A_CHUNK // len(loads), 1) if chunk is None else chunk
     size, total = check_count("chunk", size, 1), loads.shape[1]
@@ -155,7 +156,7 @@ def replay(
 
 def _score(loads: pd.DataFrame, rules: list[Rule], trial: Trial, same_days: bool) -> np.ndarray:
     """Days tested, mean load, bias, MAE and mean square error, as (measure, rule, meter)."""
-    _, actual, found = trial.run(loads, rules)
+    _, actual, found = trial.run(check_portfolio(loads), rules)
     error = np.array(found) - actual
     tested = ~np.isnan(error).any(axis=-1)
     if same_days:

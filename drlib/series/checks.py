@@ -43,6 +43,11 @@ def check_series(data: object, name: str = "The series") -> pd.Series:
 
 def check_portfolio(data: object, name: str = "The load") -> pd.DataFrame:
     """Return one Series, or a DataFrame with a column a meter, as a checked DataFrame."""
+    return _as_floats(as_portfolio(data, name), name)
+
+
+def as_portfolio(data: object, name: str = "The load") -> pd.DataFrame:
+    """As `check_portfolio`, but without reading the values, which may be very many."""
     if isinstance(data, pd.Series):
         data = data.to_frame("load" if data.name is None else data.name)
     if not isinstance(data, pd.DataFrame):
@@ -52,7 +57,8 @@ def check_portfolio(data: object, name: str = "The load") -> pd.DataFrame:
     if data.columns.has_duplicates:
         twin = data.columns[data.columns.duplicated()][0]
         raise InputError(f"{name} has two meters named {twin!r}. Rename one.")
-    return _as_floats(data, name)
+    step_of(data, name)
+    return data
 
 
 def require_whole(data: pd.Series, name: str = "The series") -> pd.Series:

@@ -1,0 +1,63 @@
+"""Imports point one way only."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from drlib.locations import PACKAGE
+
+BASE = {"errors", "lazy", "locations", "words", "cheapest", "series", "tariffs"}
+MODELS = {"baselines", "cba", "cpp", "ces", "aggregator", "flexibility", "compare"}
+FILES = {"reading", "datasets"}
+PAGES = BASE | MODELS | FILES | {"charts", "replication"}
+MAY_IMPORT = {
+    **dict.fromkeys(BASE, BASE),
+    **dict.fromkeys(MODELS, BASE - {"locations"} | MODELS),
+    "reading": BASE,
+    "datasets": BASE | FILES,
+    "charts": BASE | MODELS,
+    "replication": PAGES,
+    "sharing": BASE,
+    "ui": BASE | FILES | {"charts", "sharing"},
+    "export": PAGES | {"ui", "sharing"},
+    "serving": BASE | FILES | {"sharing"},
+    "cli": PAGES | {"serving", "export"},
+    "__init__": BASE | {"reading"},
+    "__main__": {"cli"},
+}
+WIDGETS = {"ipywidgets", "anywidget", "IPython"}
+BARRED = {
+    **dict.fromkeys(BASE - {"locations"} | MODELS, WIDGETS | {"altair", "pathlib", "os"}),
+    **dict.fromkeys(FILES, WIDGETS | {"altair"}),
+    "charts": WIDGETS,
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_one_way():
+    wrong = []
+    for path in PACKAGE.rglob("*.py"):
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for name in imports(path):
+            top, _, rest = name.partition(".")
+            target = rest.partition(".")[0] if top == "drlib" else ""
+            if top in BARRED.get(part, ()) or target not in MAY_IMPORT[part] | {part, ""}:
+                wrong.append(f"{path.relative_to(PACKAGE)} imports {name}")
+    assert wrong == []
+
+
+@pytest.mark.parametrize("names", [["errors"], sorted(MODELS)])
+def test_the_library_loads_nothing_heavy(names):
+    code = f"import sys, drlib; [getattr(drlib, n) for n in {names}]; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not set(loaded) & (WIDGETS | {"altair", "voila", "statsmodels"})
