@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from drlib.cli import inspect, lab, serve
+from drlib.cli import export, inspect, lab, replicate, serve
 from drlib.errors import InputError
 
 __all__ = ["main"]
@@ -15,7 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="drlib", description="A study suite on electricity demand response."
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for command in (serve, lab, inspect):
+    for command in (serve, lab, inspect, replicate, export):
         name = command.__name__.rpartition(".")[2]
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(own)

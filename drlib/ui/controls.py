@@ -1,10 +1,11 @@
 """A page's controls: stock ipywidgets with a name, a unit, a line of help and a place in the link.
 
 A default, a bound, a unit or a list of options may be a function of earlier controls, which it
-takes by name: `default=lambda programme: programme.transfer`. When one of those changes, the
-control returns to its default.
+takes by name: `default=lambda programme: programme.transfer`. When what such a function gives
+changes, the control returns to its default.
 """
 
+import contextlib
 import datetime as dt
 import html
 import inspect
@@ -58,6 +59,7 @@ class Control:
         self.widget, self._declared = widget, {"unit": "", "help": ""} | declared
         self.inputs = {name for value in self._declared.values() for name in inputs_of(value)}
         self.facts: dict[str, Any] = {}
+        self._resolved: dict[str, Any] = {}
         self._initial = self._last = ""
         self.on_change: Callable[[], None] = lambda: None
         self._help = ipywidgets.HTML(layout=LAYOUT, style=_TEXT_STYLE, _dom_classes=["dr-help"])
@@ -66,12 +68,19 @@ class Control:
 
     def reset(self, call: Callable[[Any], Any]) -> None:
         """Work out what was declared, and return to the default."""
-        self.facts = {k: call(v) if inspect.isfunction(v) else v for k, v in self._declared.items()}
+        self._resolved = self._resolve(call)
+        self.facts = dict(self._resolved)
         self.widget.description = self.title
         self._help.value = html.escape(self.facts["help"])
         self._configure()
         self.set(self.facts["default"])
         self._initial = self._last = self.encode()
+
+    def is_current(self, call: Callable[[Any], Any]) -> bool:
+        """Whether its default, bounds and options are still what the other controls imply."""
+        with contextlib.suppress(InputError):
+            return self._resolve(call) == self._resolved
+        return False
 
     @property
     def title(self) -> str:
@@ -106,6 +115,9 @@ class Control:
 
     def _configure(self) -> None:
         pass
+
+    def _resolve(self, call: Callable[[Any], Any]) -> dict[str, Any]:
+        return {k: call(v) if inspect.isfunction(v) else v for k, v in self._declared.items()}
 
     def _notice(self, _: Any) -> None:
         # A slider reports 16.999999999999996 for 17 when it is first drawn, which is no change.
@@ -188,6 +200,9 @@ class Slider(Control):
             if not math.isclose(nearest, numbers[0], rel_tol=1e-9, abs_tol=1e-9):
                 raise InputError("it is not one of the slider's stops")
             numbers = [nearest]
+        else:  # the browser would move it to the nearest step anyway
+            step = self.facts["step"]
+            numbers = [self._tidy(low + round((n - low) / step) * step) for n in numbers]
         self.widget.value = tuple(numbers) if self._pair else numbers[0]
 
     def encode(self) -> str:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import ipywidgets
+from IPython import get_ipython
 from IPython.display import display
 
 from drlib.errors import InputError
-from drlib.ui.controls import Control, inputs_of
+from drlib.ui.brief import FINDINGS, brief
+from drlib.ui.controls import Control, Slider, inputs_of
 from drlib.ui.picker import Data
 from drlib.ui.settings import Settings
 from drlib.ui.views import View
@@ -45,6 +47,7 @@ class Page:
         self._controls = controls
         self._toolbar = Toolbar()
         self._toolbar.handle("open", self._open_link)
+        self._toolbar.handle("brief", self._send_brief)
         self.settings = Settings(self._redraw)
         self.settings.add(controls)
         self._default_query = self.settings.query()
@@ -117,8 +120,10 @@ class Page:
             box(*children, name="dr-grid" + " dr-has-controls" * bool(side)), name=f"dr {kind}"
         )
         self.parts[function.__name__] = Part(function, view, controls, is_dashboard, widget)
+        self._toolbar.sliders += sum(isinstance(control, Slider) for control in controls)
         view.invalidate(now=is_dashboard)
-        display(widget)
+        if get_ipython():
+            display(widget)
 
     def _sources(self, function: Callable[..., Any]) -> str:
         files = [c for c in self.settings.behind(function) if isinstance(c, Data)]
@@ -137,6 +142,16 @@ class Page:
     def _open_link(self, message: dict[str, Any], _: Any) -> None:
         self._toolbar.notices = self.settings.open_link(str(message.get("query", "")))
         self._toolbar.send({"do": "opened"})
+
+    def _send_brief(self, *_: Any) -> None:
+        views = {name: part.view for name, part in self.parts.items()}
+        used = {
+            c.name
+            for part in list(self.parts.values())[: 1 + FINDINGS]
+            for c in self.settings.behind(part.function)
+        }
+        controls = [c for name, c in self.settings.controls.items() if name in used]
+        self._toolbar.send(brief(self.name, views, self.settings.listed(controls)))
 
     @staticmethod
     def _button(label: str, action: Callable[..., None]) -> ipywidgets.Button:

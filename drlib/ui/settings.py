@@ -105,6 +105,10 @@ class Settings:
             return control.when is None or bool(self.call(control.when))
         return True
 
+    def listed(self, controls: Iterable[Control]) -> list[tuple[str, str]]:
+        """The name and value of each control that is on show, in a reader's words."""
+        return [(c.title, c.shown) for c in controls if c.facts and self.is_shown(c)]
+
     def _moved(self, name: str) -> None:
         if not self._changing:
             self._propagate({name}, set(), {})
@@ -116,24 +120,29 @@ class Settings:
         self._changing = True
         try:
             for name, control in self.controls.items():
-                follows = control.inputs & changed and not _is_upload(control)
-                if name in stale or follows:
-                    self._reset(control)
-                    changed.add(name)
-                if name in wanted and name not in self._unsettled:
-                    before = control.link(), _is_upload(control)
-                    try:
-                        control.restore(wanted[name])
-                    except InputError as reason:
-                        refused.append(f"“{control.label}” keeps its default: {reason}.")
-                    if (control.link(), _is_upload(control)) != before:
+                # One message a control, since a slider echoes back even an outdated value.
+                with control.widget.hold_sync():
+                    follows = control.inputs & changed and not _is_upload(control)
+                    if name in stale or (follows and not self._is_current(control)):
+                        self._reset(control)
                         changed.add(name)
+                    if name in wanted and name not in self._unsettled:
+                        before = control.link(), _is_upload(control)
+                        try:
+                            control.restore(wanted[name])
+                        except InputError as reason:
+                            refused.append(f"“{control.label}” keeps its default: {reason}.")
+                        if (control.link(), _is_upload(control)) != before:
+                            changed.add(name)
         finally:
             self._changing = False
         affected = self._forget(changed)
         self._show_and_hide()
         self._on_change(moved, affected)
         return refused
+
+    def _is_current(self, control: Control) -> bool:
+        return control.name not in self._unsettled and control.is_current(self.call)
 
     def _reset(self, control: Control) -> None:
         try:

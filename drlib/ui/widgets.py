@@ -9,7 +9,7 @@ import anywidget
 import ipywidgets
 import traitlets
 
-from drlib.locations import TEMPLATE
+from drlib.sharing.assets import asset
 from drlib.ui.specs import from_spec
 
 UPLOAD_LIMIT = 50 * 2**20
@@ -52,7 +52,7 @@ class KitWidget(anywidget.AnyWidget):
 
     def _send_assets(self, *_: Any) -> None:
         """JupyterLab has no page template, so it gets the kit from the kernel, once."""
-        files = [(TEMPLATE / "static" / name).read_bytes() for name in ASSETS]
+        files = [asset(name).encode() for name in ASSETS]
         self.send({"do": "assets"}, files)
 
     def __repr__(self) -> str:
@@ -78,6 +78,7 @@ class Toolbar(KitWidget):
     query = traitlets.Unicode().tag(sync=True)
     notices: Any = traitlets.List().tag(sync=True)
     private = traitlets.Bool(False).tag(sync=True)
+    sliders = traitlets.Int(0).tag(sync=True)
 
     def __init__(self) -> None:
         super().__init__("toolbar")

@@ -4,6 +4,7 @@ import contextlib
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -57,13 +58,14 @@ class Server:
 class Tab:
     """A page in a browser context of its own, which may ask for nothing but its own server."""
 
-    def __init__(self, browser, url, viewport=DESKTOP, **context):
+    def __init__(self, browser, url, viewport=DESKTOP, guard=True, **context):
         self.context = browser.new_context(viewport=viewport, **context)
         self.page = self.context.new_page()
         self.page.set_default_timeout(90_000)
         self.url, self.outside, self.errors = url, [], []
         own = re.escape(urlsplit(url).netloc)
-        self.context.route(re.compile(rf"^https?://(?!{own}/)"), self._refuse)
+        if guard:  # it turns the browser's cache off, so the benchmarks do without
+            self.context.route(re.compile(rf"^https?://(?!{own}/)"), self._refuse)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
     def _refuse(self, route):
@@ -146,3 +148,13 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.05)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

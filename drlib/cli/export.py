@@ -1,0 +1,26 @@
+"""Write every page as self-contained HTML, with its main slider alive."""
+
+import argparse
+from pathlib import Path
+
+from drlib.cli.options import add_data, use_data
+from drlib.errors import InputError, check_choice
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--only", nargs="+", metavar="PAGE", help="such as index or baselines")
+    add_data(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    from drlib.export import export_page, page_names  # Altair takes seconds to import
+
+    use_data(options.data)
+    names = [check_choice("page", name, page_names()) for name in options.only or page_names()]
+    try:
+        options.folder.mkdir(parents=True, exist_ok=True)
+        for name in names:
+            print(export_page(name, options.folder), flush=True)
+    except OSError as error:
+        raise InputError(f"Cannot write to {options.folder}: {error.strerror}.") from None

@@ -1,0 +1,1 @@
+"""Pages as plain HTML: the brief, the static export and the landing page."""

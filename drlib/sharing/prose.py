@@ -1,0 +1,81 @@
+"""A notebook's Markdown, as HTML that needs no script."""
+
+import html
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import mistune
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from drlib.locations import NOTEBOOKS, TEMPLATE
+from drlib.sharing.assets import asset
+
+# Code is matched first so that a dollar sign inside it is left alone.
+_FORMULA = re.compile(r"(```.*?```|`[^`]*`)|(\\+\$)|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
+_markdown = mistune.create_markdown(escape=False, plugins=["table"])
+
+
+@dataclass(frozen=True)
+class Cell:
+    is_code: bool
+    source: str
+
+
+def cells(name: str, folder: Path = NOTEBOOKS) -> list[Cell]:
+    """The cells of a page's notebook; none if there is no such notebook."""
+    path = folder / f"{name}.ipynb"
+    if not path.is_file():
+        return []
+    found = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return [Cell(cell["cell_type"] == "code", "".join(cell["source"])) for cell in found]
+
+
+def title(notebook: list[Cell]) -> str:
+    return notebook[0].source.partition("\n")[0].lstrip("# ") if notebook else "drlib"
+
+
+def to_html(markdown: str, ending: str = ".ipynb") -> Markup:
+    """Formulas become MathML, and links to other notebooks get the given `ending`."""
+    formulas: list[str] = []
+
+    def set_aside(match: re.Match[str]) -> str:
+        code, dollar, block, inline = match.groups()
+        if code or dollar:
+            return code or "$"
+        formulas.append(convert(block or inline, display="block" if block else "inline"))
+        return f"\ue000{len(formulas) - 1}\ue000"
+
+    text = str(_markdown(_FORMULA.sub(set_aside, markdown)))
+    text = re.sub("\ue000(\\d+)\ue000", lambda match: formulas[int(match[1])], text)
+    text = re.sub(r"<h2>([^<]+)</h2>", _with_anchor, text)
+    if ending != ".ipynb":  # settings in a link mean nothing to a static page
+        text = re.sub(r'href="(\w+)\.ipynb(\?[^"#]*)?', rf'href="\1{ending}', text)
+    return Markup(text)
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill one of the templates. `asset(name)` in it gives a static file's text."""
+
+    def inline(name: str) -> Markup:
+        return Markup(re.sub("<(?=/script|!--)", r"\\x3C", asset(name), flags=re.IGNORECASE))
+
+    jinja = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATE), autoescape=True)
+    return jinja.get_template(template).render(asset=inline, **values)
+
+
+def landing_page(ending: str) -> str:
+    notebook = cells("index")
+    body = [{"prose": to_html(cell.source, ending)} for cell in notebook if not cell.is_code]
+    return render(
+        "static-page.html.j2", name="index", title=title(notebook), body=body, ending=ending
+    )
+
+
+def _with_anchor(match: re.Match[str]) -> str:
+    anchor = html.escape(html.unescape(match[1]).replace(" ", "-"))  # as Jupyter names them
+    return f'<h2 id="{anchor}">{match[1]}</h2>'

@@ -1,0 +1,49 @@
+// Small helpers for elements, downloads and messages.
+
+export function make(tag, className, ...children) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  node.append(...children);
+  return node;
+}
+
+export function button(label, action, name) {
+  const node = make("button", "dr-link-button", label);
+  node.type = "button";
+  node.onclick = action;
+  if (name) node.setAttribute("aria-label", name);
+  return node;
+}
+
+export function save(name, content, type) {
+  const link = make("a");
+  link.href = URL.createObjectURL(new Blob([content], { type }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+export function fileName(title, ending) {
+  const words = title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
+  return `${words.slice(0, 8).join("-")}.${ending}`;
+}
+
+export function csv(columns, rows) {
+  const cell = (value) => {
+    if (typeof value !== "string") return value ?? "";
+    // A spreadsheet would run text that starts like a formula.
+    const safe = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
+    return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  };
+  return "\ufeff" + [columns, ...rows].map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n";
+}
+
+export function reply(model, name) {
+  return new Promise((resolve) => {
+    model.on("msg:custom", function listen(message) {
+      if (message.do !== name) return;
+      model.off("msg:custom", listen);
+      resolve(message);
+    });
+  });
+}

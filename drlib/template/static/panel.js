@@ -1,0 +1,65 @@
+// The widget that shows a view, and asks the kernel for more while it is in sight.
+import { make } from "./dom.js";
+import { Screen } from "./blocks.js";
+
+export function panel(model, el) {
+  const screen = new Screen();
+  const [bar, label] = [make("progress"), make("span")];
+  bar.setAttribute("aria-label", "Progress");
+  const status = make("div", "dr-status", bar, label);
+  const root = make("div", "dr-panel", status, screen.node);
+  el.classList.add("dr-widget");
+  el.append(root);
+  let [inView, asked, busy, timer, painting] = [false, 0, false, 0, null];
+
+  function refresh() {
+    const [ticket, progress, stale] = ["ticket", "progress", "stale"].map((name) => model.get(name));
+    root.dataset.state = ticket || busy || painting ? "working" : "ready";
+    root.classList.toggle("dr-stale", stale);
+    root.classList.toggle("dr-empty", !!ticket && !model.get("blocks").length);
+    label.textContent = progress?.text ?? "Working…";
+    progress ? (bar.value = progress.share) : bar.removeAttribute("value");
+    clearTimeout(timer);
+    if (!ticket || !inView || ticket === asked) return;
+    // After a change, wait a moment: the reader may still be dragging.
+    const wait = !model.get("blocks").length ? 0 : stale && !progress ? 250 : progress ? 0 : 120;
+    timer = setTimeout(async () => {
+      await globalThis.drlibOpening;
+      asked = ticket;
+      model.send({ do: "next" });
+    }, wait);
+  }
+
+  async function paint() {
+    const mine = (painting = screen.show({ blocks: model.get("blocks") }));
+    refresh();
+    await mine;
+    if (painting !== mine) return;
+    painting = null;
+    refresh();
+    root.dispatchEvent(new CustomEvent("drlib:painted", { bubbles: true }));
+  }
+
+  const observer = new IntersectionObserver((entries) => {
+    inView = entries.at(-1).isIntersecting;
+    refresh();
+  }, { rootMargin: "200px 0px" });
+  // On a phone a result has no box of its own to watch, so its frame is watched, once it is there.
+  const watch = () => {
+    if (!root.isConnected) return (attaching = setTimeout(watch, 30));
+    observer.observe(root.closest(".dr-result")?.parentElement ?? root);
+  };
+  let attaching = setTimeout(watch);
+  model.on("change:blocks", paint);
+  for (const name of ["ticket", "progress", "stale"]) model.on(`change:${name}`, refresh);
+  model.on("msg:custom", (message) => {
+    busy = message.do === "busy";
+    refresh();
+  });
+  paint();
+  return () => {
+    clearTimeout(attaching);
+    observer.disconnect();
+    screen.remove();
+  };
+}

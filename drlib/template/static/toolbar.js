@@ -1,0 +1,109 @@
+// The link in the address bar, the brief, and the notice of a lost kernel.
+import { button, make, reply, save } from "./dom.js";
+import { picture } from "./charts.js";
+import { PlainBlock } from "./blocks.js";
+
+async function copy(text) {
+  if (navigator.clipboard) return navigator.clipboard.writeText(text);
+  // Plain HTTP, as on a classroom network, has no clipboard interface.
+  const field = document.body.appendChild(make("textarea", "", text));
+  field.select();
+  const copied = document.execCommand("copy");
+  field.remove();
+  if (!copied) throw new Error("not copied");
+}
+
+export function toolbar(model, el) {
+  const [notices, said] = [make("div", "mathjax_ignore"), make("span", "dr-said")];
+  said.setAttribute("role", "status");
+  const buttons = make("div", "dr-toolbar");
+  el.classList.add("dr-widget");
+  el.append(buttons);
+  const showNotices = () => {
+    notices.replaceChildren(...model.get("notices").map((text) => make("p", "dr-notice dr-link-notice", text)));
+    el.closest(".dr")?.prepend(notices); // above the answer, where it will be seen
+  };
+  model.on("change:notices", showNotices);
+
+  if (document.body.dataset.voila) {
+    const updateAddress = () => {
+      const query = model.get("query");
+      history.replaceState(null, "", location.pathname + (query ? `?${query}` : "") + location.hash);
+      said.textContent = "";
+    };
+    globalThis.drlibOpening = reply(model, "opened").then(async () => {
+      await new Promise((resolve) => setTimeout(resolve)); // the panels' own updates come first
+      document.documentElement.classList.remove("dr-opening");
+      model.on("change:query", updateAddress);
+      updateAddress();
+    });
+    // A slider reports its default as it is first drawn, which would undo the link. So wait for all.
+    const open = (tries) => {
+      const drawn = document.querySelectorAll(".dr-control .noUi-target").length >= model.get("sliders");
+      if (drawn || !location.search || !tries) model.send({ do: "open", query: location.search });
+      else setTimeout(open, 20, tries - 1);
+    };
+    open(500);
+    buttons.append(button("Copy link", () =>
+      copy(location.href).then(
+        () => (said.textContent = model.get("private") ? "Copied, without your uploaded file." : "Copied."),
+        () => (said.textContent = "Copy the address from the address bar."),
+      )));
+  }
+  const download = button("Download brief", async () => {
+    download.disabled = true;
+    said.textContent = "Preparing the brief…";
+    const sent = reply(model, "brief");
+    model.send({ do: "brief" });
+    const brief = await sent;
+    save(brief.name, await fillBrief(brief), "text/html");
+    said.textContent = "";
+    download.disabled = false;
+  });
+  buttons.append(download, said);
+}
+
+// The brief has no scripts, so its charts go in as pictures.
+async function fillBrief({ html, parts }) {
+  async function still(blocks, className) {
+    const nodes = await Promise.all(blocks.map(async (block) => {
+      if (block.type === "row") return still(block.blocks, "dr-row");
+      if (block.type === "link") return "";
+      if (block.type !== "chart") {
+        const plain = new PlainBlock(block.type);
+        plain.show(block);
+        return plain.node;
+      }
+      const svg = await picture(block, "svg", { width: 670, bare: true });
+      const image = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
+      image.setAttribute("role", "img");
+      image.setAttribute("aria-label", block.description);
+      return make("figure", "dr-chart", make("div", "dr-chart-title", block.title), image, make("figcaption", "", block.description));
+    }));
+    return make("div", className, ...nodes);
+  }
+  const page = new DOMParser().parseFromString(html, "text/html");
+  for (const [n, slot] of page.querySelectorAll("[data-part]").entries()) {
+    slot.replaceWith(await still(parts[n] ?? [], "dr-blocks"));
+  }
+  page.querySelectorAll(".dr-downloads").forEach((node) => node.remove());
+  if (document.body.dataset.voila) page.querySelector("footer").append(` The live page: ${location.href}`);
+  return `<!DOCTYPE html>\n${page.documentElement.outerHTML}`;
+}
+
+// A kernel that has gone cannot say so, so the page asks the server now and then.
+export function watchKernel() {
+  const { baseUrl, kernelId } = JSON.parse(document.getElementById("jupyter-config-data").textContent);
+  let misses = 0;
+  const timer = setInterval(async () => {
+    if (document.hidden) return;
+    const response = await fetch(`${baseUrl}api/kernels/${kernelId}`).catch(() => null);
+    misses = response?.ok ? 0 : misses + (response?.status === 404 ? 3 : 1);
+    if (misses < 3) return;
+    clearInterval(timer);
+    const reload = button("Reload with the same settings", () => location.reload());
+    const notice = make("div", "dr-lost", "This page has stopped working out answers. An uploaded file will need uploading again. ", reload);
+    notice.setAttribute("role", "alert");
+    document.body.append(notice);
+  }, 4000);
+}

@@ -1,0 +1,34 @@
+import socket
+
+import nbformat
+
+from drlib.cli import main
+from drlib.locations import NOTEBOOKS
+
+
+def test_lab_never_overwrites_an_edit(tmp_path, capsys):
+    (tmp_path / "baselines.ipynb").write_text("my work")
+    assert main(["lab", str(tmp_path), "--copy-only"]) == 0
+    assert (tmp_path / "baselines.ipynb").read_text() == "my work"
+    assert (tmp_path / "index.ipynb").read_bytes() == (NOTEBOOKS / "index.ipynb").read_bytes()
+    assert "Kept your baselines.ipynb" in capsys.readouterr().out
+
+
+def test_serve_says_when_the_port_is_taken(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert main(["serve", "--no-browser", "--port", str(port)]) == 2
+    assert f"Port {port} is taken" in capsys.readouterr().err
+
+
+def test_serve_says_when_the_data_folder_is_missing(tmp_path, capsys):
+    assert main(["serve", "--data", str(tmp_path / "absent")]) == 2
+    assert "does not exist" in capsys.readouterr().err
+
+
+def test_students_get_the_questions_without_the_solutions(tmp_path):
+    assert main(["lab", str(tmp_path), "--copy-only", "--without-solutions"]) == 0
+    for path in tmp_path.iterdir():
+        nbformat.validate(nbformat.read(path, as_version=4))
+        assert "<summary>Solution" not in path.read_text(encoding="utf-8")
+    assert "**4. Write code.**" in (tmp_path / "baselines.ipynb").read_text(encoding="utf-8")
