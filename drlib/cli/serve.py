@@ -10,10 +10,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="the default is this machine alone")
     parser.add_argument("--no-browser", action="store_true")
     add_data(parser)
+    parser.add_argument(
+        "--max-viewers", type=int, default=40, metavar="N", help="open pages at once (default 40)"
+    )
+    parser.add_argument(
+        "--token",
+        action=argparse.BooleanOptionalAction,
+        help="ask for an access token, from DRLIB_TOKEN or made up (default: beyond this machine)",
+    )
+    parser.add_argument("--base-url", default="/", metavar="PATH", help="a prefix, behind a proxy")
+    parser.add_argument(
+        "--public-name",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the host name that a proxy on this machine passes on",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     from drlib.serving.app import serve  # Voilà takes a second to import
 
     use_data(options.data)
-    serve(host=options.host, port=options.port, browser=not options.no_browser)
+    serve(
+        host=options.host,
+        port=options.port,
+        browser=not options.no_browser,
+        viewers=options.max_viewers,
+        token=options.token,
+        base_url=options.base_url,
+        public_names=options.public_name,
+    )

@@ -13,6 +13,7 @@ import signal
 import sys
 from importlib import import_module
 
+import comm
 import ipywidgets
 from ipykernel.kernelapp import IPKernelApp
 
@@ -30,6 +31,8 @@ def run(connection_file: str) -> None:
     app = IPKernelApp.instance(parent_handle=int(os.environ.get("JPY_PARENT_PID") or 0))
     app.initialize(["-f", connection_file, *quiet])
     ipywidgets.register_comm_target()  # it was imported before there was a kernel to register with
+    # A page's widgets all come from its notebook, so a browser may not make any.
+    comm.get_comm_manager().targets.pop("jupyter.widget")
     app.start()
 
 

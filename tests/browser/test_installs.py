@@ -1,0 +1,45 @@
+"""A wheel and a git install each carry all that they need, and serve from any folder."""
+
+import os
+import subprocess
+import venv
+
+import pytest
+
+from tests.browser.driver import Server
+from tests.support import PAGES, ROOT
+
+pytestmark = pytest.mark.skipif(
+    not os.environ.get("DRLIB_TEST_INSTALLS"),
+    reason="set DRLIB_TEST_INSTALLS=1 to build and install",
+)
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """A fresh environment, which shares nothing with the one that runs the tests."""
+    home = tmp_path_factory.mktemp("environment")
+    venv.create(home, with_pip=True)
+    return home
+
+
+@pytest.mark.parametrize("how", ["wheel", "git"])
+def test_install_serves_from_another_folder(how, environment, tmp_path, new_tab):
+    python = environment / "bin" / "python"
+    pip = [python, "-m", "pip", "-q"]
+    source = f"git+{ROOT.as_uri()}"
+    if how == "wheel":
+        subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, ROOT], check=True)
+        (source,) = tmp_path.glob("drlib-*.whl")
+    subprocess.run([*pip, "uninstall", "-y", "drlib"], check=True, cwd=tmp_path)
+    subprocess.run([*pip, "install", source], check=True, cwd=tmp_path)
+
+    assert (environment / "share/jupyter/voila/templates/drlib/static/vega.js").is_file()
+    drlib = environment / "bin" / "drlib"
+    subprocess.run([drlib, "lab", "copies", "--copy-only"], check=True, cwd=tmp_path)
+    assert sorted(path.stem for path in (tmp_path / "copies").iterdir()) == PAGES
+    with Server(python=python, cwd=tmp_path) as server:
+        tab = new_tab(server.url).open("baselines")
+        with tab.new_answer():
+            tab.nudge(tab.control("start"))
+        assert tab.blank_charts() == []
