@@ -1,0 +1,196 @@
+"""The flexible appliance as data, and what it would do with no control."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.errors import InputError, check_choice, check_count, check_number
+from drlib.flexibility.checks import TINY, check_flag, check_hours, check_kind, check_numbers
+from drlib.flexibility.rescheduling import Days, fill_between
+from drlib.series import clock_hours, in_hours, local_clock
+
+SUMMER = 2  # its place in `Asset.seasons`
+
+
+@dataclass(frozen=True)
+class Rules:
+    """When a balancing call can be answered. The first four are the paper's (section II-E)."""
+
+    events_a_week: int = 14  # both directions together, first come first served from Monday
+    recovery_hours: int = 12  # the recovery must fit in this many hours after the event
+    increase_recovery: float = 0.9  # kWh not bought later, for each kWh of an increase
+    reduction_recovery: float = 0.9  # kWh bought later, for each kWh of a reduction
+    # The paper leaves the rest open.
+    recover: str = "earliest"  # as a thermostat would, or in the "cheapest" hours of the window
+    partial: bool = (
+        False  # shrink an event whose recovery does not fit; the paper says "if" it fits
+    )
+    # May an event start before the last one's recovery has ended? It would then be paid for undoing
+    # that recovery. False is also the reading that comes near the paper's Table III.
+    overlap: bool = False
+
+    def __post_init__(self) -> None:
+        check_count("events_a_week", self.events_a_week, 0, 168)
+        check_count("recovery_hours", self.recovery_hours, 1, 48)
+        check_number("increase_recovery", self.increase_recovery, 0, 2)
+        check_number("reduction_recovery", self.reduction_recovery, 0, 2)
+        check_choice("way to recover", self.recover, ["earliest", "cheapest"])
+        check_flag("overlap", self.overlap)
+        check_flag("partial", self.partial)
+
+
+@dataclass(frozen=True)
+class Asset:
+    """An appliance that stores what it draws. The defaults are the paper's storage heaters."""
+
+    name: str = "Storage heaters"
+    units: int = 5
+    unit_kw: float = 2.2
+    seasons: Sequence[float] = (1.0, 0.5, 0.1, 0.2)  # demand in winter, spring, summer and autumn
+    summer_units: int | None = 1  # the most that a summer increase switches on; None for all
+    rules: Rules = field(default_factory=Rules)
+    # The paper leaves the rest open.
+    winter_kwh: float = 88.0  # a winter day's demand: one eight-hour night at full power
+    winter_starts: int = 12  # the month; the seasons are the meteorological ones
+    # With no control, the day's demand is spread over its first `charge_hours`, or more if the
+    # power is too low, so 1 is flat out. A steady eight hours makes the mean reduction about the
+    # size of the paper's (Table III); flat out would make it twice that.
+    charge_hours: float = 8.0
+    plugged_in: Sequence[int] = (0, 24)  # clock hours; the asset's day starts with the first
+    storage_kwh: float | None = None  # the paper tracks no store, and None does the same
+    opening_level: float = 0.0  # how full the store is as a day starts: the default ends it empty
+    use: Sequence[float] = (1.0,) * 24  # how the store is drawn on, by clock hour, in any unit
+
+    def __post_init__(self) -> None:
+        check_count("units", self.units, 1, 1e6)
+        check_number("unit_kw", self.unit_kw, 0.001, 1e6)
+        check_numbers("seasons", self.seasons, 4)
+        if self.summer_units is not None:
+            check_count("summer_units", self.summer_units)
+        check_kind("rules", self.rules, Rules)
+        check_number("winter_kwh", self.winter_kwh, 0)
+        check_count("winter_starts", self.winter_starts, 1, 12)
+        check_number("charge_hours", self.charge_hours, 1, 24)
+        check_hours("plugged_in", self.plugged_in)
+        if self.storage_kwh is not None:
+            check_number("storage_kwh", self.storage_kwh, 0)
+        check_number("opening_level", self.opening_level, 0, 1)
+        check_numbers("use", self.use, 24)
+        if np.count_nonzero(self.use) < 2:  # a clock change can skip one
+            raise InputError("use must be above zero in at least two hours of the day.")
+
+
+# The last two are assumed, typical appliances: the paper has neither.
+ASSETS: Mapping[str, Asset] = MappingProxyType(
+    {
+        "heaters": Asset(),
+        "water_heater": Asset(
+            "Water heater",
+            units=1,
+            unit_kw=2.0,
+            seasons=(1.0, 0.9, 0.8, 0.9),
+            summer_units=None,
+            winter_kwh=8.0,
+            charge_hours=4.0,
+            storage_kwh=10.5,  # 200 litres, warmed by 45 °C
+            use=tuple(float(6 <= hour < 9 or 18 <= hour < 22) for hour in range(24)),
+        ),
+        "car": Asset(
+            "Electric car",
+            units=1,
+            unit_kw=7.4,
+            seasons=(1.0, 0.9, 0.8, 0.9),
+            summer_units=None,
+            rules=Rules(increase_recovery=1.0, reduction_recovery=1.0),  # driving is unchanged
+            winter_kwh=10.0,  # 50 km
+            charge_hours=1.0,
+            plugged_in=(18, 7),
+            storage_kwh=40.0,  # the battery above the driver's reserve
+            use=tuple(float(7 <= hour < 18) for hour in range(24)),
+        ),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Routine:
+    """An asset laid out on a calendar of whole days. Arrays are kWh in each hour."""
+
+    asset: Asset
+    index: pd.DatetimeIndex
+    days: Days
+    default: np.ndarray
+    upper: np.ndarray
+    most_increase: np.ndarray
+    used: np.ndarray  # drawn from the store
+
+    def level(self, load: np.ndarray) -> np.ndarray:
+        """What the store holds at the end of each hour."""
+        opening = self.asset.opening_level * (self.asset.storage_kwh or 0)
+        return opening + self.days.flatten(self.days.table(load - self.used).cumsum(axis=-1))
+
+
+def whole_days(index: pd.DatetimeIndex, asset: Asset) -> slice:
+    """The part of an hourly index that holds whole days of the asset."""
+    days = Days.of(index[:1].shift(-1, "h").append([index, index[-1:].shift(1, "h")]), _dawn(asset))
+    starts = np.flatnonzero(np.diff(days.number))
+    if len(starts) < 2:
+        raise InputError(
+            f"The prices hold no whole day that starts at {_dawn(asset):02}:00. "
+            "Choose a longer series."
+        )
+    return slice(starts[0], starts[-1])
+
+
+def routine(asset: Asset, index: pd.DatetimeIndex) -> Routine:
+    """The asset's bounds and default charging, or an InputError if it cannot meet its demand."""
+    days = Days.of(index, _dawn(asset))
+    midnights = local_clock(index)[days.positions[:, 0]]
+    season = np.asarray((midnights.month - asset.winter_starts) % 12 // 3, dtype=int)
+    demand = asset.winter_kwh * np.asarray(asset.seasons, dtype=float)[season]
+    power = asset.units * asset.unit_kw
+    upper = power * in_hours(index, *asset.plugged_in)
+    room = days.table(upper)
+    if (short := demand - room.sum(axis=1)).max() > TINY:
+        worst = short.argmax()
+        raise InputError(
+            f"{asset.name}: a day needs {words.energy(demand[worst])}, but {power:g} kW for "
+            f"{words.count(np.count_nonzero(room[worst]), 'hour')} gives only "
+            f"{words.energy(room[worst].sum())}. Add units or power, or lower the demand."
+        )
+
+    shares = days.table(np.asarray(asset.use, dtype=float)[clock_hours(index).astype(int)])
+    used = days.flatten(shares * (demand / shares.sum(axis=1))[:, None])
+    hours = np.clip(np.count_nonzero(room, axis=1), 1, asset.charge_hours)
+    pace = np.minimum(room, (demand / hours)[:, None])
+    low, high = running_limits(asset, days.table(used))
+    clock_order = np.broadcast_to(np.arange(pace.shape[1]), pace.shape)
+    default = fill_between(clock_order, pace, demand, low, high)
+    charged = default.cumsum(axis=1)
+    if (np.maximum(low - charged, charged - high).max() > 1e-6) or not np.allclose(
+        charged[:, -1], demand
+    ):
+        raise InputError(
+            f"{asset.name}: a store of {words.energy(asset.storage_kwh or 0)} runs empty during "
+            "the day. Enlarge the store, charge over fewer hours, or lower the demand."
+        )
+
+    summer_kw = power if asset.summer_units is None else asset.summer_units * asset.unit_kw
+    most_increase = np.where(season[days.number] == SUMMER, summer_kw, power)
+    return Routine(asset, index, days, days.flatten(default), upper, most_increase, used)
+
+
+def running_limits(asset: Asset, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and most that may have been charged by each hour of each day (a row)."""
+    if asset.storage_kwh is None:
+        return np.full_like(used, -np.inf), np.full_like(used, np.inf)
+    low = used.cumsum(axis=-1) - asset.opening_level * asset.storage_kwh
+    return low, low + asset.storage_kwh
+
+
+def _dawn(asset: Asset) -> int:
+    return int(asset.plugged_in[0]) % 24

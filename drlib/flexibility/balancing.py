@@ -1,0 +1,101 @@
+"""Put any load through the balancing market."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError, check_count
+from drlib.flexibility import markets
+from drlib.flexibility.assets import Rules
+from drlib.flexibility.cashflows import Terms, accounts, cash_flows
+from drlib.flexibility.checks import (
+    HOUR,
+    TINY,
+    Bound,
+    bounded_load,
+    check_kind,
+    like,
+    on_index,
+)
+from drlib.flexibility.events import Plan, Prices, Response
+from drlib.flexibility.markets import Balancing
+from drlib.series import step_of
+
+HOURS_A_YEAR = 8760
+
+
+@dataclass(frozen=True)
+class Balanced:
+    load: pd.Series | pd.DataFrame  # after the events and their recovery, in the form it came in
+    events: pd.DataFrame  # a row an event: meter, time, change_kwh, price, and its cash flows
+    cash: pd.DataFrame  # a row a meter, over the whole period, with the columns of `simulate`
+
+
+def balance(
+    load: pd.Series | pd.DataFrame,
+    prices: pd.Series,
+    lower: Bound,
+    upper: Bound,
+    *,
+    retail: float | pd.Series | None = None,
+    balancing: Balancing | None = None,
+    rules: Rules | None = None,
+    terms: Terms | None = None,
+    seed: int = 0,
+) -> Balanced:
+    """Answer balancing calls with an hourly load, inside bounds as for `reschedule`.
+
+    `prices` are the day-ahead prices per kWh, on the load's index. `retail` is what the owner pays
+    per kWh, by default the tariff in `terms`. The calls are drawn from `balancing` with `seed`, and
+    every meter gets the same ones. Benefits are against paying `retail` for the load as given, and
+    the fixed cost is charged to each meter in proportion to the period.
+    """
+    balancing = Balancing() if balancing is None else balancing
+    rules, terms = Rules() if rules is None else rules, Terms() if terms is None else terms
+    check_kind("balancing", balancing, Balancing)
+    check_kind("rules", rules, Rules)
+    check_kind("terms", terms, Terms)
+    check_kind("prices", prices, pd.Series)
+    table, values, low, high = bounded_load(load, lower, upper)
+    if step_of(table) != HOUR:
+        raise InputError(
+            "Events last an hour, so the load must be hourly. "
+            "Use drlib.series.align(load, prices, step='1h')."
+        )
+    if np.isinf(high).any():
+        raise InputError("An increase runs up to the upper bound, so that must be finite.")
+    if (outside := np.maximum(low - values, values - high) > TINY * (1 + abs(values))).any():
+        when = table.index[outside.any(axis=0).argmax()]
+        raise InputError(f"The load is outside its bounds at {when:%Y-%m-%d %H:%M}. Widen them.")
+
+    day_ahead, imbalance = on_index(prices, table, "The price series"), None
+    if balancing.imbalance is not None:
+        _, matched = markets.beside(prices, balancing.imbalance)
+        if len(matched) < len(table):
+            raise InputError("The imbalance prices must cover the whole load. Shorten the load.")
+        imbalance = matched.to_numpy()[None]
+    call, price = markets.calls(
+        balancing, day_ahead, imbalance, range(1), check_count("seed", seed)
+    )
+    paid = (
+        terms.retail(day_ahead) if retail is None else on_index(retail, table, "The retail price")
+    )
+    plan = Plan(np.clip(values, low, high), low, high, np.full((1, len(table)), np.inf))
+    response = Response(table.index, plan, Prices(day_ahead, paid, call, price), rules, terms)
+
+    events = response.events
+    listed = {
+        "meter": table.columns[events.row],
+        "time": table.index[events.hour],
+        "change_kwh": events.change,
+        "price": events.balancing,
+    }
+    in_order = np.lexsort((events.hour, events.row))
+    listing = pd.DataFrame(listed | cash_flows(events, rules, terms)).iloc[in_order]
+    cash = accounts(events, len(values), rules, terms, years=len(table) / HOURS_A_YEAR)
+    return Balanced(
+        like(load, response.load()),
+        listing.reset_index(drop=True),
+        cash.set_axis(table.columns.rename("meter")),
+    )

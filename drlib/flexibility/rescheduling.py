@@ -1,0 +1,102 @@
+"""Implicit response: each day's energy, bought in its cheapest hours (equations 9 to 11)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.cheapest import fill
+from drlib.errors import InputError, check_count
+from drlib.flexibility.checks import TINY, Bound, bounded_load, check_kind, like, on_index
+from drlib.series import local_clock
+
+
+@dataclass(frozen=True)
+class Days:
+    """Lays a series out with a row a day. Short days are padded with zeros."""
+
+    number: np.ndarray  # each interval's day
+    positions: np.ndarray  # each day's intervals
+    real: np.ndarray  # False where `positions` is padding
+
+    @classmethod
+    def of(cls, index: pd.DatetimeIndex, start_hour: int = 0) -> "Days":
+        dates = (local_clock(index) - pd.Timedelta(hours=start_hour)).normalize()
+        number = pd.factorize(np.maximum.accumulate(dates.asi8))[0]  # the clock can go back
+        lengths = np.bincount(number)
+        slots = np.arange(lengths.max())
+        real = slots < lengths[:, None]
+        return cls(number, ((lengths.cumsum() - lengths)[:, None] + slots) * real, real)
+
+    def table(self, values: np.ndarray) -> np.ndarray:
+        table = values.take(self.positions, axis=-1)
+        table[..., ~self.real] = 0
+        return table
+
+    def flatten(self, table: np.ndarray) -> np.ndarray:
+        return table.reshape(*table.shape[:-2], -1).take(np.flatnonzero(self.real), axis=-1)
+
+
+def reschedule(
+    load: pd.Series | pd.DataFrame,
+    prices: pd.Series,
+    lower: Bound,
+    upper: Bound,
+    *,
+    day_starts: int = 0,
+) -> pd.Series | pd.DataFrame:
+    """The cheapest load that keeps each day's energy and stays inside the bounds.
+
+    `load` is kWh an interval, of any step: a Series, or a DataFrame with a column a meter. `prices`
+    is on the same index. `lower` and `upper` bound the resulting load, in kWh an interval, as
+    numbers or like the load. A day runs from the clock hour `day_starts`. Of equally cheap
+    intervals, the earlier fills first.
+    """
+    table, values, low, high = bounded_load(load, lower, upper)
+    check_kind("prices", prices, pd.Series)
+    cost = on_index(prices, table, "The price series")
+    days = Days.of(table.index, check_count("day_starts", day_starts, 0, 23))
+    energy, least, most = np.broadcast_arrays(
+        *(days.table(array).sum(axis=-1) for array in (values, low, high))
+    )
+    if (outside := np.maximum(least - energy, energy - most) > TINY * (1 + abs(energy))).any():
+        at = tuple(np.argwhere(outside)[0])
+        raise InputError(
+            f"On {table.index[days.positions[at[1], 0]]:%Y-%m-%d} the load uses "
+            f"{words.energy(energy[at])}, but the bounds allow only {words.energy(least[at])} to "
+            f"{words.energy(most[at])}. Widen the bounds."
+        )
+    placed = fill(days.table(cost), days.table(np.maximum(high - low, 0)), energy - least)
+    return like(load, np.minimum(low + days.flatten(placed), high))
+
+
+def fill_between(
+    cost: np.ndarray, room: np.ndarray, amount: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """`cheapest.fill`, with the running total held from `low` to `high`, as a store requires.
+
+    Cheapest first is still exact, if each slot takes the most that leaves the rest feasible. The
+    caller checks that a solution exists. Only the days that the plain fill gets wrong are redone.
+    """
+    placed = fill(cost, room, amount)
+    if np.isinf(low).all() and np.isinf(high).all():
+        return placed
+    total = placed.cumsum(axis=-1)
+    wrong = ((total < low - TINY) | (total > high + TINY)).any(axis=-1)
+    cost, room, low, high = (
+        np.broadcast_to(array, placed.shape)[wrong].T.copy() for array in (cost, room, low, high)
+    )
+    high[-1] = np.broadcast_to(amount, wrong.shape)[wrong]
+    slots, cases = np.arange(len(cost))[:, None], np.arange(cost.shape[1])
+    result = np.zeros(cost.shape)
+    for slot in np.argsort(cost, axis=0, kind="stable"):
+        later = slots >= slot
+        needed_before = np.where(later, 0, low).max(axis=0)
+        allowed_after = np.where(later, high, np.inf).min(axis=0)
+        result[slot, cases] = taken = np.clip(allowed_after - needed_before, 0, room[slot, cases])
+        step = later * taken
+        low -= step
+        high -= step
+    placed[wrong] = result.T
+    return placed

@@ -1,0 +1,227 @@
+"""The Monte Carlo study: a year of one asset in many scenarios, with and without each response."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError, check_count, check_number
+from drlib.flexibility import markets
+from drlib.flexibility.assets import Asset, routine, running_limits, whole_days
+from drlib.flexibility.balancing import HOURS_A_YEAR
+from drlib.flexibility.cashflows import Terms, accounts
+from drlib.flexibility.checks import check_flag, check_kind
+from drlib.flexibility.events import Plan, Prices, Response
+from drlib.flexibility.markets import Balancing, DayAhead
+from drlib.flexibility.rescheduling import fill_between
+
+MOST_SCENARIOS = 1_000_000
+# Hours simulated at once: few enough to bound the memory, and fewer between a page's repaints.
+CHUNK_HOURS, STAGE_HOURS = 125 * HOURS_A_YEAR, 40 * HOURS_A_YEAR
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Everything that a simulation assumes. The defaults are the paper's case."""
+
+    asset: Asset = field(default_factory=Asset)
+    day_ahead: DayAhead | pd.Series = field(default_factory=DayAhead)  # or real prices, per kWh
+    balancing: Balancing = field(default_factory=Balancing)
+    terms: Terms = field(default_factory=Terms)
+    level: float = 1.0  # multiplies every wholesale price, generated or real
+    spread: float = 1.0  # multiplies each one's distance from the mean day-ahead price
+
+    def __post_init__(self) -> None:
+        check_kind("asset", self.asset, Asset)
+        check_kind("day_ahead", self.day_ahead, DayAhead, pd.Series)
+        check_kind("balancing", self.balancing, Balancing)
+        check_kind("terms", self.terms, Terms)
+        check_number("level", self.level, 0, 1e6)
+        check_number("spread", self.spread, 0, 100)
+
+    def change(self, **values: Any) -> "Setup":
+        """A copy with new values for its own fields or those of any part: `change(units=3)`."""
+        changed = _replace_within(self, values)
+        if values:
+            raise InputError(
+                f"This setup has no {', '.join(values)}. See the fields of Asset, Rules, "
+                "Balancing, Terms and, unless the prices are real, DayAhead."
+            )
+        return changed
+
+
+@dataclass(frozen=True)
+class Cases:
+    """`simulate` without and with rescheduling, on the same scenarios."""
+
+    original: pd.DataFrame
+    rescheduled: pd.DataFrame
+
+    @property
+    def gains(self) -> pd.DataFrame:
+        """The yearly gain over doing nothing: a row a scenario, a column a case."""
+        implicit, after = self.rescheduled["implicit_benefit"], self.rescheduled["explicit_benefit"]
+        explicit = self.original["explicit_benefit"]
+        return pd.DataFrame(
+            {"neither": 0.0, "implicit": implicit, "explicit": explicit, "both": implicit + after}
+        )
+
+    @property
+    def interaction(self) -> pd.Series:
+        """What rescheduling does to the gain from balancing. Below zero, it eats into it."""
+        return self.rescheduled["explicit_benefit"] - self.original["explicit_benefit"]
+
+
+def simulate(
+    *, implicit: bool, scenarios: int = 1000, seed: int = 0, setup: Setup | None = None
+) -> pd.DataFrame:
+    """A year of balancing, after daily rescheduling if `implicit`. A row a scenario.
+
+    Money is a year's, in the prices' currency; real prices of any length are scaled to 365 days.
+    `explicit_benefit` is `balancing` + `efficiency` + `price_variation`, less `fixed_cost` and the
+    other costs. `implicit_benefit` is the saving on `bill`, the default schedule's cost.
+    """
+    check_flag("implicit", implicit)
+    year = _Year(setup, seed)
+    chunks = year.chunks(scenarios, CHUNK_HOURS)
+    return pd.concat(year.outcome(year.prices(chunk), chunk, implicit) for chunk in chunks)
+
+
+def four_cases(setup: Setup | None = None, *, scenarios: int = 1000, seed: int = 0) -> Cases:
+    """Neither response, each alone, and both, on the same scenarios."""
+    year = _Year(setup, seed)
+    return _joined([year.cases(chunk) for chunk in year.chunks(scenarios, CHUNK_HOURS)])
+
+
+class Stages:
+    """`four_cases` a little at a time. Iterating gives the Cases so far, and the last has them all.
+
+    Nothing is done twice: a later or parallel iteration goes on from where the work has got to.
+    """
+
+    def __init__(self, setup: Setup | None = None, *, scenarios: int = 1000, seed: int = 0) -> None:
+        self._year = _Year(setup, seed)
+        self._waiting = self._year.chunks(scenarios, STAGE_HOURS)
+        self._done: list[Cases] = []
+        self.scenarios = int(scenarios)
+
+    def __iter__(self) -> Iterator[Cases]:
+        given = None
+        while True:
+            if not self._done or given is self._done[0]:
+                if not self._waiting:
+                    return
+                self._done = [_joined([*self._done, self._year.cases(self._waiting[0])])]
+                del self._waiting[0]
+            yield (given := self._done[0])
+
+
+def trace(
+    setup: Setup | None = None, *, implicit: bool, scenario: int = 0, seed: int = 0
+) -> pd.DataFrame:
+    """One scenario hour by hour: its prices, and kWh as planned and as changed by each event."""
+    check_flag("implicit", implicit)
+    year, scenario = _Year(setup, seed), check_count("scenario", scenario, 0, MOST_SCENARIOS)
+    prices = year.prices(range(scenario, scenario + 1))
+    plan = year.plan(prices, implicit)
+    response = year.respond(plan, prices)
+    load, event = response.load()[0], np.zeros(len(year.routine.index))
+    event[response.events.hour] = response.events.change
+    columns = {
+        "day_ahead": prices.day_ahead[0],
+        "call": prices.call[0],
+        "balancing_price": np.where(prices.call[0] != 0, prices.balancing[0], np.nan),
+        "default": year.routine.default,
+        "planned": plan.load[0],
+        "event": event,
+        "recovery": (load - plan.load[0] - event).round(9) + 0.0,
+        "load": load,
+    }
+    return pd.DataFrame(columns, year.routine.index)
+
+
+def _joined(parts: list[Cases]) -> Cases:
+    return Cases(pd.concat(p.original for p in parts), pd.concat(p.rescheduled for p in parts))
+
+
+class _Year:
+    """A setup on its calendar, ready to run any of its scenarios."""
+
+    def __init__(self, setup: Setup | None, seed: int) -> None:
+        self.setup = setup = Setup() if setup is None else setup
+        check_kind("setup", setup, Setup)
+        self.seed = check_count("seed", seed)
+        real, imbalance = None, setup.balancing.imbalance
+        if isinstance(setup.day_ahead, pd.Series):
+            real = markets.hourly(setup.day_ahead, "The day-ahead price")
+            if imbalance is not None:
+                real, imbalance = markets.beside(real, imbalance)
+        elif imbalance is not None:
+            imbalance = markets.hourly(imbalance, "The imbalance price")
+        given = imbalance if real is None else real
+        self.index = markets.paper_year() if given is None else given.index
+        self.real, self.imbalance = (
+            None if series is None else series.to_numpy()[None] for series in (real, imbalance)
+        )
+        self.kept = whole_days(self.index, setup.asset)
+        self.routine = routine(setup.asset, self.index[self.kept])
+
+    def chunks(self, scenarios: int, hours: int) -> list[range]:
+        every = range(check_count("scenarios", scenarios, 1, MOST_SCENARIOS))
+        size = int(np.clip(round(hours / len(self.index)), 1, 500))
+        return [every[first : first + size] for first in every[::size]]
+
+    def prices(self, scenarios: range) -> Prices:
+        setup, day_ahead, imbalance = self.setup, self.real, self.imbalance
+        if day_ahead is None:
+            day_ahead = markets.day_ahead_prices(setup.day_ahead, self.index, scenarios, self.seed)
+        if (setup.level, setup.spread) != (1, 1):
+            shift = (1 - setup.spread) * day_ahead.mean(axis=1, keepdims=True)
+            day_ahead = setup.level * (setup.spread * day_ahead + shift)
+            if imbalance is not None:
+                imbalance = setup.level * (setup.spread * imbalance + shift)
+        call, price = markets.calls(setup.balancing, day_ahead, imbalance, scenarios, self.seed)
+        hours = (day_ahead, setup.terms.retail(day_ahead), call, price)
+        return Prices(*(np.ascontiguousarray(array[:, self.kept]) for array in hours))
+
+    def plan(self, prices: Prices, implicit: bool) -> Plan:
+        usual, asset = self.routine, self.setup.asset
+        days, load = usual.days, usual.default[None]
+        if implicit:
+            limits = running_limits(asset, days.table(usual.used))
+            cost, demand = days.table(prices.retail), days.table(usual.default).sum(axis=1)
+            load = days.flatten(fill_between(cost, days.table(usual.upper), demand, *limits))
+        plan = Plan(load, 0 * usual.upper[None], usual.upper[None], usual.most_increase[None])
+        if asset.storage_kwh is None:
+            return plan
+        return replace(plan, level=usual.level(load), capacity=asset.storage_kwh)
+
+    def respond(self, plan: Plan, prices: Prices) -> Response:
+        return Response(self.routine.index, plan, prices, self.setup.asset.rules, self.setup.terms)
+
+    def cases(self, scenarios: range) -> Cases:
+        prices = self.prices(scenarios)
+        return Cases(self.outcome(prices, scenarios, False), self.outcome(prices, scenarios, True))
+
+    def outcome(self, prices: Prices, scenarios: range, implicit: bool) -> pd.DataFrame:
+        plan, years = self.plan(prices, implicit), len(self.routine.index) / HOURS_A_YEAR
+        events, rows = self.respond(plan, prices).events, len(scenarios)
+        rules, terms = self.setup.asset.rules, self.setup.terms
+        table = accounts(events, rows, rules, terms, years=years, scale=1 / years)
+        bill, planned = (
+            np.broadcast_to((load * prices.retail).sum(axis=1) / years, rows)
+            for load in (self.routine.default, plan.load)
+        )
+        table = table.assign(implicit_benefit=bill - planned, bill=bill)
+        return table.set_axis(pd.RangeIndex.from_range(scenarios, "scenario"))
+
+
+def _replace_within(part: Any, values: dict[str, Any]) -> Any:
+    """Replace the fields of `part` and of its own parts, and take those used out of `values`."""
+    new = {f.name: values.pop(f.name) for f in fields(part) if f.name in values}
+    for name in (f.name for f in fields(part)):
+        if is_dataclass(inner := new.get(name, getattr(part, name))):
+            new[name] = _replace_within(inner, values)
+    return replace(part, **new)
