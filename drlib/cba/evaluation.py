@@ -177,6 +177,9 @@ class Result:
         if high := (event.asked > event.required).sum():
             slots = words.count(high, "slot")
             notes.append(f"In {slots} the cut asked for is more than the load, and stops at it.")
+        if (event.wholesale < self.programme.transfer).any():
+            below = "under the transfer" if self.programme.transfer else "negative"
+            notes.append(f"The wholesale price is {below}, so a credited kWh loses money.")
         if event.credited.sum() < 0:
             notes.append(
                 "The baseline is so low that the credited reduction is negative: the higher the "

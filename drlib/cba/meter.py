@@ -13,7 +13,7 @@ from drlib.baselines.grid import DAY, HOUR, Grid
 from drlib.cba.model import Event
 from drlib.cba.programmes import Programme, get_programme
 from drlib.errors import InputError, check_number
-from drlib.series import align, check_series, local_clock, moment, resample_load
+from drlib.series import align, as_dates, check_series, local_clock, moment, resample_load
 from drlib.series.calendar import Dates
 from drlib.series.checks import describe_step
 from drlib.series.clock import When
@@ -45,15 +45,16 @@ class Meter:
     ) -> "Meter":
         """Only `period` and the history behind it are read. `load` is already checked."""
         reach = max(baselines.get_rule(programme.baseline).lookback, _base_lookback(programme))
-        step, notes = load.index[1] - load.index[0], []
-        recent = _part(load, period[0] - (reach + 3) * DAY, period[1] + 2 * DAY)
-        load = resample_load(recent, programme.slot)
+        (origin, step), notes = _origin_and_step(load), []
+        load = _part(load, period[0] - (reach + 3) * DAY, period[1] + 2 * DAY)
+        if step != programme.slot or (origin - origin.normalize()) % step:
+            load = resample_load(load, programme.slot)
         if step > programme.slot:
             notes.append(
                 f"The {describe_step(step)} load is spread evenly over the programme's "
                 f"{programme.slot_minutes}-minute slots."
             )
-        grid = Grid.of(load.to_frame(), holidays, event_days)
+        grid = _grid(load, programme.slot, holidays, event_days)
         if not isinstance(prices, pd.Series):
             flat = check_number("The wholesale price, unless a pandas Series,", prices)
             return cls(programme, load, np.full(len(load), flat), grid, "", tuple(notes))
@@ -82,12 +83,12 @@ class Meter:
         """One event, the stamps of its day, and what the reader should know about it."""
         programme, index, grid = self.programme, self.load.index, self.grid
         slot, when = programme.slot, f"{start:%Y-%m-%d %H:%M}"
-        if (start - index[0]) % slot or (end - start) % slot:
+        (first, early), (last, late) = (divmod(edge - index[0], slot) for edge in (start, end))
+        if early or late:
             raise InputError(
                 f"The event, {start:%H:%M} to {end:%H:%M}, cuts through the programme's "
                 f"{programme.slot_minutes}-minute slots. Start and end it on their edges."
             )
-        first, last = (start - index[0]) // slot, (end - index[0]) // slot
         metered = self.load.to_numpy()
         if first < 0 or last > len(index) or np.isnan(metered[first:last]).any():
             raise InputError(
@@ -141,7 +142,8 @@ class Meter:
 def check_events(load: pd.Series, events: Sequence[tuple[When, When]]) -> list[Span]:
     """Each start and end on the load's own clock."""
     index, spans = load.index, []
-    opens, closes = index[0], index[-1] + (index[1] - index[0])
+    opens, step = _origin_and_step(load)
+    closes = opens + len(index) * step
     for when in events:
         if not isinstance(when, tuple | list) or len(when) != 2:
             raise InputError(f"An event is a start and an end, not {when!r}.")
@@ -189,6 +191,20 @@ def as_household(
     return load * (base_kw * (programme.slot / HOUR) / base)
 
 
+def _grid(load: pd.Series, slot: pd.Timedelta, holidays: Dates, event_days: Dates) -> Grid:
+    """A short cut to Grid.of where the clocks do not change: it is a quarter of an event's time."""
+    clock, step = local_clock(load.index).to_numpy(), slot.to_timedelta64()
+    if len(clock) < 2 or (np.diff(clock) != step).any():
+        return Grid.of(load.to_frame(), holidays, event_days)
+    first, last = clock[[0, -1]].astype("datetime64[D]")
+    dates = np.arange(first, last + 2).astype("datetime64[us]")
+    values, lead = np.full((1, len(dates) * (DAY // slot) + 1), np.nan), (clock[0] - first) // step
+    values[0, lead : lead + len(load)] = load.to_numpy()
+    holiday = np.isin(dates, as_dates(holidays).to_numpy())
+    event = np.isin(dates, as_dates(event_days, "event_days").to_numpy())
+    return Grid(values, pd.DatetimeIndex(dates), slot, holiday, event, np.zeros_like(event), None)
+
+
 def _base_lookback(programme: Programme) -> int:
     """Calendar days in which to find the working days, with room for holidays and gaps."""
     return 2 * programme.base_days + 20
@@ -213,9 +229,9 @@ def _wholesale(
             f"transfer are in {programme.currency}. Use programme.converted(rate, {currency!r}), "
             "or cba.adapt(name, prices)."
         )
-    wholesale, step = np.full(len(load), np.nan), prices.index[1] - prices.index[0]
+    wholesale, (origin, step) = np.full(len(load), np.nan), _origin_and_step(prices)
     if str(load.index.tz) == str(prices.index.tz):
-        lead = load.index[0] - prices.index[0]
+        lead = load.index[0] - origin
         if not step % slot and not lead % slot:  # each slot lies within one price
             at = (lead // slot + np.arange(len(load))) // (step // slot)
             covered = (at >= 0) & (at < len(prices))
@@ -232,9 +248,15 @@ def _wholesale(
 
 def _part(data: pd.Series, start: pd.Timestamp, end: pd.Timestamp) -> pd.Series:
     """The intervals that touch a period, and at least two."""
-    origin, step = data.index[0], data.index[1] - data.index[0]
+    origin, step = _origin_and_step(data)
     first = min(max((start - origin) // step, 0), len(data) - 2)
     return data.iloc[first : max((end - origin) // step + 1, first + 2)]
+
+
+def _origin_and_step(data: pd.Series) -> tuple[pd.Timestamp, pd.Timedelta]:
+    """Of a checked series."""
+    index = data.index
+    return index[0], pd.Timedelta(np.timedelta64(index.asi8[1] - index.asi8[0], index.unit))
 
 
 def _period(data: pd.Series) -> str:

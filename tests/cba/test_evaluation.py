@@ -30,7 +30,8 @@ def test_shedding_by_hand():
 
 def test_the_whole_chain_equals_linprog_on_random_cases():
     rng, feasible, infeasible = np.random.default_rng(0), 0, 0
-    rules = [rule for rule in baselines.RULES if rule != "turkey"]  # it screens out noisy days
+    # These two screen out so many days of a noisy meter that they give no baseline.
+    rules = [rule for rule in baselines.RULES if rule not in ("turkey", "nyiso")]
     for case in range(48):
         load = noisy(case, rng.choice(["15min", "30min", "h"]), spread=rng.uniform(0.1, 1))
         load -= rng.choice([0, 0.2])  # some slots export
@@ -103,6 +104,13 @@ def test_a_negative_benefit_flips_theta_but_not_the_decision():
     assert result.vary(price=result.threshold_price - 0.01).takes_part
 
 
+def test_a_price_under_the_transfer_makes_the_benefit_negative():
+    result = cba.evaluate(steady(), 0.02, START, END, replace(SHIFT, transfer=0.05))
+    assert result.benefit == pytest.approx(-0.024) and not result.takes_part
+    assert "under the transfer" in result.notes[0]
+    assert result.vary(price=result.threshold_price + 0.01).takes_part
+
+
 @pytest.mark.parametrize("share", [0.3, 1])
 def test_the_threshold_price_breaks_even(share):
     programme = replace(SHIFT, transfer=0.04)
@@ -164,6 +172,17 @@ def test_an_event_over_midnight_has_both_days():
     result = cba.evaluate(steady(), 0.2, "2024-03-13 23:00", "2024-03-14 01:00", POSTPONE)
     assert len(result.load) == 48
     assert (result.load_with_event - result.load)["2024-03-14"].sum() == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kathmandu", "Europe/Paris", "America/New_York"])
+def test_a_zone_changes_nothing_on_a_plain_day(zone):
+    # New York's clocks change on 10 March, among the days that the baseline looks through.
+    plain = noisy(8, "30min", spread=0.2)["2024-01-02 07:30":]
+    index = steady("30min", zone)["2024-01-02 07:30":"2024-03-20"].index
+    zoned = pd.Series(plain[index.tz_localize(None)].to_numpy(), index)
+    days = {"holidays": ["2024-03-08"], "event_days": ["2024-03-12"]}
+    first, second = (cba.evaluate(x, 0.2, START, END, SHIFT, **days) for x in (plain, zoned))
+    assert second.net_benefit == pytest.approx(first.net_benefit)
 
 
 def test_a_gap_takes_no_load_and_stays_a_gap():
@@ -239,6 +258,7 @@ def in_pounds():
         ({"prices": float("nan")}, "finite"),
         ({"prices": in_pounds(), "programme": "korea"}, "in GBP"),
         ({"load": steady().mask(steady().index == START)}, "missing reading"),
+        ({"load": steady("15min")[START:"2024-03-13 17:45"], "end": "2024-03-13 18:00"}, "two int"),
         ({"load": [1, 2]}, "pandas Series"),
         ({"programme": "spain"}, "Choose from: korea"),
         ({"beta": -1}, "beta"),
