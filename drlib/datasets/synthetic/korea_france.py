@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from drlib.cba import PAPER_EVENTS
 from drlib.datasets.synthetic import Example, shapes
 from drlib.series import clock_hours, local_clock, national_holidays, resample_prices
 
+# When the events of Lee (2019) start.
+KOREA_EVENT, FRANCE_EVENT = pd.Timestamp("2016-08-12 16:00"), pd.Timestamp("2016-01-18 18:00")
 # The lunar new year, Chuseok and the summer break: their middles, and the share of load lost.
 KOREA_BREAKS = {"2016-02-08 12:00": 0.13, "2016-09-15 12:00": 0.11, "2016-08-02 12:00": 0.09}
 # Christmas and August: their middles, and their half-lengths in days.
@@ -43,7 +44,7 @@ def plateau(hours: np.ndarray, rises: float, falls: float, ease: float) -> np.nd
 
 def korea_load() -> pd.DataFrame:
     rng, index = np.random.default_rng(31), calendar("1h", "Asia/Seoul")
-    hours, working, peak = clock_hours(index), activity(index, "KR"), PAPER_EVENTS["korea"].start
+    hours, working, peak = clock_hours(index), activity(index, "KR"), KOREA_EVENT
     weather = shapes.temperature(rng, index, mean=13, swing=13)
     # The heat wave of August, and the cold of late January.
     wave = spell(index, peak, 12)
@@ -62,7 +63,7 @@ def korea_load() -> pd.DataFrame:
 def france_load() -> pd.DataFrame:
     rng, index = np.random.default_rng(32), calendar("30min", "Europe/Paris")
     hours, working, winter = clock_hours(index), activity(index, "FR"), shapes.winter(index)
-    peak = PAPER_EVENTS["france_shed"].start
+    peak = FRANCE_EVENT
     weather = shapes.temperature(rng, index, mean=12, swing=7.5)
     # A mild December, then a cold snap in January.
     weather += spell(index, peak, 20) * (5 - felt(index, weather))
@@ -78,12 +79,13 @@ def france_load() -> pd.DataFrame:
     return pd.DataFrame({"load_mw": 1000 * gigawatts}, index)
 
 
-def pin(prices: np.ndarray, index: pd.DatetimeIndex, programme: str, unit: float) -> pd.Series:
+def pin(
+    prices: np.ndarray, index: pd.DatetimeIndex, start: pd.Timestamp, hours: int, price: float
+) -> pd.Series:
     """Bend the days around the paper's event, so that its hours have the paper's mean price."""
-    start, end, price = PAPER_EVENTS[programme]
     clock, weight = local_clock(index), spell(index, start, 1.5)
-    event = (clock >= start) & (clock < end)
-    stretch = (price * unit - prices[event].mean()) / (prices * weight)[event].mean()
+    event = (clock >= start) & (clock < start + pd.Timedelta(hours=hours))
+    stretch = (price - prices[event].mean()) / (prices * weight)[event].mean()
     return pd.Series(prices * (1 + stretch * weight), index).loc["2016"]
 
 
@@ -95,7 +97,9 @@ def korea_prices() -> pd.DataFrame:
     fuel += 24 * spell(index, "2016-01-27 16:00", 0.25)
     # When demand is low enough, coal sets the price in place of gas.
     coal = np.maximum(1 / (1 + np.exp(load.to_numpy() - 44)), spell(index, "2016-02-08 15:00", 0.4))
-    return pin(fuel + coal * (37 - fuel), index, "korea", 1).to_frame("price_krw_per_kwh")
+    return pin(fuel + coal * (37 - fuel), index, KOREA_EVENT, 2, 79.37).to_frame(
+        "price_krw_per_kwh"
+    )
 
 
 def france_prices() -> pd.DataFrame:
@@ -109,7 +113,7 @@ def france_prices() -> pd.DataFrame:
     )
     for day, height in {"2016-11-07": 700, "2016-11-08": 600, "2016-11-14": 550}.items():
         prices += height * spell(index, f"{day} 18:00", 0.02)
-    return pin(prices, index, "france_shed", 1000).to_frame("price_eur_per_mwh")
+    return pin(prices, index, FRANCE_EVENT, 1, 73.07).to_frame("price_eur_per_mwh")
 
 
 EXAMPLES = [
