@@ -1,0 +1,115 @@
+"""The events of a whole year."""
+
+import calendar
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.charts.cba.wording import DECISION, price_text, price_unit
+from drlib.charts.parts import colours, finish, tip
+from drlib.charts.theme import INK, ORANGE, SKY
+from drlib.errors import InputError
+
+
+def _best_by_day(events: pd.DataFrame) -> pd.DataFrame:
+    # A negative credit at a price under the transfer also pays, but no aggregator could bid it.
+    credited = events[events["credited"] > 0]
+    if credited.empty:
+        raise InputError("No event of this year is credited with a reduction. Choose another load.")
+    return credited.drop_duplicates("day")
+
+
+def year(events: pd.DataFrame, currency: str | None) -> alt.LayerChart:
+    """The best window of each working day, with the year's ten best days marked."""
+    symbol, best = words.currency(currency), _best_by_day(events)
+    gain = best["net_benefit"]
+    kinds = np.where(gain > 0, np.where(np.arange(len(best)) < 10, "Ten best", "Pays"), "Does not")
+    table = best[["day", "hour", "net_benefit"]].assign(kind=kinds)
+    dots = alt.Chart(table).mark_point(size=34, opacity=0.85)
+    y = alt.Y("net_benefit:Q", title=f"Net benefit ({symbol})")
+    dots = dots.encode(
+        x=alt.X(
+            "day:T",
+            title=f"Day of {best['day'].iloc[0].year}",
+            axis={"format": "%b", "tickCount": "month"},
+        ),
+        y=y,
+        color=colours("kind", {"Ten best": INK, "Pays": SKY, "Does not": ORANGE}),
+        tooltip=["day:T", tip("hour", "Starts at", "d"), tip("net_benefit", f"Gain ({symbol})")],
+    )
+    zero = alt.Chart(pd.DataFrame({"net_benefit": [0]})).mark_rule().encode(y=y)
+    return finish(
+        alt.layer(zero, dots),
+        f"The best event is worth {words.money(gain.iloc[0], currency)}, and a typical day's best "
+        f"{words.money(gain.median(), currency)}",
+        "A dot for each working day, at its best window that is credited with a reduction.",
+        height=240,
+    )
+
+
+def best_events(events: pd.DataFrame, currency: str | None, days: int = 5) -> pd.DataFrame:
+    """The best window of the best days, as text to show."""
+    best = _best_by_day(events).head(days)
+    return pd.DataFrame(
+        {
+            "Starts": [
+                f"{e.day:%a} {e.day.day} {e.day:%b}, {e.hour:02}:00" for e in best.itertuples()
+            ],
+            "Price": [price_text(price, currency) for price in best["price"]],
+            "Cut": [words.energy(kwh) for kwh in best["required"]],
+            "Credited": [words.energy(kwh) for kwh in best["credited"]],
+            "Draws with room": [words.percent(share) for share in best["feasible"]],
+            "Net benefit": [words.money(gain, currency) for gain in best["net_benefit"]],
+        }
+    )
+
+
+def seasons(months: pd.DataFrame, currency: str | None) -> alt.Chart:
+    """The median net benefit of the same window, month by month."""
+    (factor, unit), symbol, gain = (
+        price_unit(currency),
+        words.currency(currency),
+        months["net_benefit"],
+    )
+    table = months.assign(
+        name=[calendar.month_abbr[month] for month in months.index],
+        price=months["price"] * factor,
+        decision=np.where(gain > 0, *DECISION),
+    )
+    bars = alt.Chart(table, mark="bar").encode(
+        x=alt.X("name:N", sort=None, title="Month", axis={"labelAngle": 0}),
+        y=alt.Y("net_benefit:Q", title=f"Median net benefit ({symbol})"),
+        color=colours("decision", DECISION),
+        tooltip=[
+            alt.Tooltip("name:N", title="Month"),
+            tip("net_benefit", f"Median net benefit ({symbol})"),
+            tip("price", f"Median price ({unit})"),
+            tip("days", "Working days", "d"),
+            tip("paying", "Days that pay", ".0%"),
+        ],
+    )
+    best, worst = (
+        f"{words.money(gain[month], currency)} in {calendar.month_name[month]}"
+        for month in (gain.idxmax(), gain.idxmin())
+    )
+    paying = np.average(months["paying"], weights=months["days"])
+    return finish(
+        bars,
+        f"A typical event is worth {best}" + f", and {worst}" * (best != worst),
+        f"The same hours on {words.count(months['days'].sum(), 'working day')}. They pay on "
+        f"{words.percent(paying)} of them.",
+        height=220,
+    )
+
+
+def left_out(events: pd.DataFrame) -> str:
+    """What the ranking could not hold, in a sentence."""
+    reasons = {
+        "no_room": "with no room to shift",
+        "unsettled": "with no reading, price or baseline",
+    }
+    lost = [f"{events.attrs[key]:,} {why}" for key, why in reasons.items() if events.attrs[key]]
+    ranked = f"{words.count(len(events), 'event')} ranked."
+    return f"{ranked} Left out: {', and '.join(lost)}." if lost else ranked

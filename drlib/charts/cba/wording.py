@@ -1,0 +1,66 @@
+"""The words, units and colours that the study's charts and page share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from drlib import words
+from drlib.cba import PROGRAMMES, Result, TimeOfUse
+from drlib.charts.theme import BLUE, ORANGE
+
+ZONE_TEXT = "#00704f"  # the green of taking part, dark enough to read
+DECISION = {"Takes part": BLUE, "Stays out": ORANGE}
+
+
+def price_unit(currency: str | None) -> tuple[float, str]:
+    """A factor from a price per kWh, and the unit in which this currency's market quotes it."""
+    factor, energy = (1, "kWh") if currency == "KRW" else (1000, "MWh")
+    return factor, f"{words.currency(currency)}/{energy}"
+
+
+def price_text(price: float, currency: str | None) -> str:
+    """70.0 ₩/kWh, 73.1 €/MWh."""
+    factor, unit = price_unit(currency)
+    return f"{words.number(price * factor)} {unit}" if np.isfinite(price) else "none"
+
+
+def answer(result: Result) -> str:
+    """The decision, the gain or loss and the threshold price, in a sentence."""
+    currency, gain = result.programme.currency, result.net_benefit.mean()
+    amount, price = words.money(abs(gain), currency), price_text(result.threshold_price, currency)
+    if result.takes_part:
+        decision = f"This household takes part, and gains {amount} from the event."
+    else:
+        outcome = f"cost it {amount}" if gain else "gain it nothing"
+        decision = f"This household stays out: the event would {outcome}."
+    if np.isnan(result.threshold_price):
+        return f"{decision} It is paid nothing, whatever the wholesale price."
+    if result.credited.sum() < 0 and result.threshold_price < 0 and not result.takes_part:
+        return f"{decision} Its credit is negative, so no higher wholesale price would help."
+    side = "above" if result.credited.sum() > 0 else "below"
+    return f"{decision} Taking part pays at any wholesale price {side} {price}."
+
+
+def cautions(result: Result, name: str) -> list[str]:
+    """The result's own notes, and the choices that it rests on. `name` is its programme's."""
+    notes, programme = list(result.notes), result.programme
+    if result.form == "exponential" and programme.response != "shed":
+        notes.append("This rests on the form 2^(d − 2). The paper does not print its own.")
+    if name == "korea" and isinstance(programme.retail, TimeOfUse):
+        notes.append("This rests on KEPCO's summer business rates. The paper prints no rates.")
+    if programme.currency != PROGRAMMES[name].currency:
+        notes.append(
+            f"These prices are not in {PROGRAMMES[name].currency}, so the retail price and the "
+            "transfer start from guesses, scaled to them. See “More settings”."
+        )
+    return notes
+
+
+def setting(result: Result, notes: Sequence[str], *, rescaled: bool) -> str:
+    """When the event is, and what was done to the series."""
+    first, last = result.baseline.index[[0, -1]]
+    when = f"{words.day(first)}, {first:%H:%M} to {last + result.programme.slot:%H:%M}"
+    scale = ["The load is scaled to one home."] if rescaled else []
+    # The result itself says when load is spread, and a shorter overlap has no bearing on one event.
+    others = [note for note in notes if "spread evenly" not in note and "has both" not in note]
+    return " ".join([f"The event is on {when}.", *scale, *others])
