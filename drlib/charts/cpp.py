@@ -75,9 +75,10 @@ def profit_index(plan: Design, currency: str | None) -> alt.LayerChart:
 
 
 def rebound(plan: Design) -> alt.LayerChart:
-    """The load around the most profitable event, with and without it."""
-    table = plan.events
-    start, end = table.loc[table["gain"].idxmax(), ["start", "end"]]
+    """The load around the event whose rebound sets a new peak, or else the most profitable."""
+    table, rise = plan.events, plan.peak_kw - plan.peak_kw_before
+    shown = plan.starts.searchsorted(plan.load.idxmax()) - 1 if rise > 0 else table["gain"].idxmax()
+    start, end, curtailed = table.loc[shown, ["start", "end", "curtailed"]]
     around = slice(start - 5 * HOUR, end + 11 * HOUR)
     loads = pd.DataFrame({"No event": plan.demand[around], "With the event": plan.load[around]})
     divisor, unit = words.energy_unit(loads.abs().max().max() / (step_of(loads) / HOUR))
@@ -88,8 +89,8 @@ def rebound(plan: Design) -> alt.LayerChart:
         {"series": loads.columns.repeat(len(edges)), "hour": [*edges] * 2, "load": levels.ravel()}
     )
     band = pd.DataFrame({"hour": [begins], "end": [begins + (end - start) / HOUR]})
-    x, rise = hour_axis("hour"), plan.peak_kw - plan.peak_kw_before
-    title = f"Customers use {words.energy(table['curtailed'][table['gain'].idxmax()])} less"
+    x = hour_axis("hour")
+    title = f"Customers use {words.energy(curtailed)} less, and set no new peak"
     if rise > 0:
         title = f"The rebound lifts the period's peak by {words.energy(rise)[:-1]}"
     return finish(
@@ -103,7 +104,7 @@ def rebound(plan: Design) -> alt.LayerChart:
             ),
         ),
         title,
-        f"The most profitable event, on {words.day(start)}, is shaded.",
+        f"The event on {words.day(start)} is shaded.",
         height=240,
     )
 
@@ -190,7 +191,7 @@ def splits(table: pd.DataFrame, currency: str | None) -> alt.Chart:
         ),
         f"The best split is {words.count(table['events'][0], 'event')} of "
         f"{words.count(table['duration'][0], 'hour')}",
-        "Events × hours each. Some splits leave part of the budget unused.",
+        "Events × hours each. A split may leave part of the budget unused.",
         height=24 * len(bars),
     )
 

@@ -201,10 +201,10 @@ def _payback(january: Month) -> list[Row]:
     moved = len(fixed.starts.difference(decaying.starts))
     return [
         january.schedule("January 2014: events at 1.20 $/kWh", "154, 561, 668", fixed),
-        january.schedule("The same, with exponential payback", "157, 561, 644", decaying),
-        january.schedule("The same, with uniform payback", "157, 561, 704", even),
+        january.schedule("January 2014: events, exponential payback", "157, 561, 644", decaying),
+        january.schedule("January 2014: events, uniform payback", "157, 561, 704", even),
         january.rate("January 2014: best peak rate", 1.7768, plain),
-        january.rate("The same, with full payback in one hour", 1.5141, aware),
+        january.rate("January 2014: best rate, full payback in one hour", 1.5141, aware),
         *(
             claim(
                 f"Payback lowers the {what}",
@@ -217,7 +217,7 @@ def _payback(january: Month) -> list[Row]:
         ),
         claim(
             "Payback changes the schedule",
-            "2 of 3 events move",
+            "yes (2 of 3 events move)",
             f"{moved} of 3 {'moves' if moved == 1 else 'move'}",
             holds=moved > 0,
             note="Exponential payback of α = 1 over three hours, at 1.20 $/kWh.",
@@ -300,7 +300,7 @@ def _errata() -> list[Row]:
             TABLE_5_2[4, 3],
             no_events + 12 * an_hour,
             with_slip=no_events + 8 * an_hour,
-            unit="$ million",
+            unit="million USD",
             data="paper",
             changes_conclusion=True,
             note=f"An inference. Section 5.1.6 implies {no_events:.2f} with no event, so 12 single "

@@ -39,6 +39,14 @@ def test_a_year_is_thinned_without_losing_its_extremes(pjm_like):
     assert (drawn["value"].min(), drawn["value"].max()) == (prices.min(), prices.max())
 
 
+def test_rebound_chart_shows_the_new_peak_that_its_title_names(january):
+    terms = {"base_rate": 0.12, "elasticity": -0.05, "payback": cpp.Payback(1, 3)}
+    plan = cpp.design(*january, **terms, events=3, gap=48)
+    chart = charts.cpp.rebound(plan)
+    assert "lifts the period's peak" in chart.title
+    assert chart.layer[1].data["load"].max() * 1e6 == pytest.approx(plan.peak_kw)
+
+
 @pytest.fixture(scope="module")
 def opened():
     return open_page("cpp")
