@@ -1,0 +1,28 @@
+"""How households respond to time-of-use prices, by nested CES utility. See docs/ces.md."""
+
+from drlib.ces.demand import PAPER_LOAD, VARIANTS, split
+from drlib.ces.estimation import Estimate, estimate
+from drlib.ces.outcomes import Outcome, design, summarise
+from drlib.ces.periods import Tariff
+from drlib.ces.preferences import LONDON_TRIAL, PAPER_HOUSEHOLDS, elasticity, population
+from drlib.ces.response import aggregate, respond
+from drlib.ces.utility import indifference
+
+__all__ = [
+    "LONDON_TRIAL",
+    "PAPER_HOUSEHOLDS",
+    "PAPER_LOAD",
+    "VARIANTS",
+    "Estimate",
+    "Outcome",
+    "Tariff",
+    "aggregate",
+    "design",
+    "elasticity",
+    "estimate",
+    "indifference",
+    "population",
+    "respond",
+    "split",
+    "summarise",
+]

@@ -1,0 +1,164 @@
+"""What a response does to the peak and the bill, and tariffs that keep revenue the same."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from drlib import series
+from drlib.ces.demand import VARIANTS, allocate
+from drlib.ces.periods import NAMES, Periods, Tariff, find_periods
+from drlib.ces.preferences import check_one
+from drlib.errors import InputError, check_choice, check_number
+
+HOUR = pd.Timedelta(hours=1)
+MOST_RATIOS = 1000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Peak use and bills count what is drawn from the grid. Exports are left out."""
+
+    day: pd.DataFrame  # the mean day by hour: "before", "after" (kW), "price" and usual "period"
+    periods: pd.DataFrame  # mean kWh a day, "before" and "after", in each of three periods
+    peak_fall: float  # as a share of the peak period's use; NaN if it had none, and gains some
+    bill_before: float  # a day, at the same prices but without responding
+    bill_after: float
+    highest_change: float  # in the mean day's highest load, as a share
+    new_peak: float | None  # the hour of that load, if the response raised it outside the peak
+
+    @property
+    def bill_change(self) -> float:
+        return self.bill_after / self.bill_before - 1
+
+
+def summarise(before: pd.Series, after: pd.Series, prices: pd.Series | Tariff) -> Outcome:
+    """Compare a load with its response to `prices`.
+
+    In a price series, the peak is each day's dearest price and off-peak its cheapest. A day with
+    one price is all shoulder.
+    """
+    before = series.check_series(before, "The load before")
+    after = series.check_series(after, "The load after")
+    if not after.index.equals(before.index):
+        raise InputError("The loads before and after must have the same time stamps.")
+    periods = find_periods(before, prices)
+    known = ~np.isnan(before.to_numpy() + after.to_numpy() + periods.price)
+    loads = np.array([before.to_numpy()[known], after.to_numpy()[known]])
+    drawn, price = loads.clip(0), periods.price[known]
+    _require_use(drawn[0].sum())
+    role = (periods.period if isinstance(prices, Tariff) else _roles(periods))[known]
+    step = series.step_of(before) / HOUR
+    days = known.sum() * step / 24
+
+    mean_day = _MeanDay(before.index, known)
+    old, new = (mean_day.of(load) / step for load in loads)
+    totals = np.array([np.bincount(role, load, 3) for load in drawn]).T / days
+    top, usual = new.argmax(), np.argmax([mean_day.of(role == n) for n in range(3)], axis=0)
+    is_new = new[top] > old[top] + 1e-9 * abs(old[top]) and usual[top] != 0
+    bill_before, bill_after = drawn @ price / days
+    return Outcome(
+        pd.DataFrame(
+            {
+                "before": old,
+                "after": new,
+                "price": mean_day.of(price),
+                "period": np.take(NAMES, usual),
+            },
+            pd.Index(mean_day.hours, name="hour"),
+        ),
+        pd.DataFrame(totals, NAMES, ["before", "after"]),
+        -_change(*totals[0]) + 0.0,
+        float(bill_before),
+        float(bill_after),
+        _change(old.max(), new.max()),
+        float(mean_day.hours[top]) if is_new else None,
+    )
+
+
+def design(
+    load: pd.Series,
+    tariff: Tariff,
+    ratios: ArrayLike,
+    rho: float,
+    rho_prime: float,
+    *,
+    variant: str = "calibrated",
+    neutral: str = "before",
+    flat_price: float | None = None,
+) -> pd.DataFrame:
+    """Revenue-neutral tariffs, a row for each ratio of the peak price to the off-peak price.
+
+    Each keeps the hours of `tariff`, and the shoulder's place between the other two prices on a
+    log scale (halfway, if those are equal). Its prices raise as much as `flat_price` does, from
+    the load either "before" or "after" it responds. By default `flat_price` is the mean price that
+    `load` pays on `tariff`.
+
+    The columns are the three prices, `peak_fall` and `highest_change` as in `Outcome`, and the
+    change from the flat bill for a home that responds (`bill_change`) and for one that does not
+    (`idle_bill_change`).
+    """
+    check_choice("variant", variant, list(VARIANTS))
+    check_choice("load to be neutral on", neutral, ["before", "after"])
+    rho, rho_prime = check_one("rho", rho), check_one("rho_prime", rho_prime)
+    if not isinstance(tariff, Tariff):
+        raise InputError(f"tariff must be a ces.Tariff, not a {type(tariff).__name__}.")
+    ratios = np.atleast_1d(np.asarray(ratios, dtype=object))
+    if not 1 <= len(ratios) <= MOST_RATIOS:
+        raise InputError(f"Give from 1 to {MOST_RATIOS:,} price ratios, not {len(ratios):,}.")
+    ratios = [check_number("A price ratio", ratio, 1, 1e6) for ratio in ratios]
+    load = series.check_series(load, "The load")
+    periods, kwh = find_periods(load, tariff), load.to_numpy()
+    before = periods.totals(kwh)
+    old = np.nansum(before, axis=1)
+    _require_use(old.sum())
+    if flat_price is None:
+        flat_price = old @ tariff.levels / old.sum()
+    if check_number("flat_price", flat_price) <= 0:
+        raise InputError(f"flat_price must be above zero, not {flat_price:g}.")
+
+    above_off_peak = np.log(np.divide(tariff.levels, tariff.off_peak))
+    place = np.clip(above_off_peak[1] / above_off_peak[0], 0, 1) if above_off_peak[0] > 0 else 0.5
+    known = ~np.isnan(kwh)
+    mean_day, revenue, rows = _MeanDay(load.index, known), flat_price * old.sum(), []
+    highest = mean_day.of(kwh[known]).max()
+    for ratio in ratios:
+        # The response depends on ratios alone, so the prices' level follows without a search.
+        shape = ratio ** np.array([1, place, 0])
+        after = allocate(before, shape[:, None], rho, rho_prime, variant)
+        new = after.sum(axis=1)
+        levels = shape * revenue / (shape @ (old if neutral == "before" else new))
+        profile = mean_day.of(periods.spread(kwh, before, after)[known])
+        changes = -_change(old[0], new[0]), _change(highest, profile.max())
+        rows.append([*levels, *changes, levels @ new / revenue - 1, levels @ old / revenue - 1])
+    prices, bills = ["peak", "shoulder", "off_peak"], ["bill_change", "idle_bill_change"]
+    columns = [*prices, "peak_fall", "highest_change", *bills]
+    return pd.DataFrame(rows, pd.Index(ratios, name="ratio"), columns)
+
+
+class _MeanDay:
+    """Averages the `known` intervals' values by their time on the local clock."""
+
+    def __init__(self, index: pd.DatetimeIndex, known: np.ndarray) -> None:
+        self._slot, self.hours = pd.factorize(series.clock_hours(index)[known], sort=True)
+        if len(self.hours) < 2:
+            raise InputError("The load has one reading a day at most. Choose an hourly meter.")
+        self._counts = np.bincount(self._slot)
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._slot, values) / self._counts
+
+
+def _roles(periods: Periods) -> np.ndarray:
+    last = (~np.isnan(periods.prices)).sum(axis=0)[periods.day] - 1
+    return np.select([last == 0, periods.period == 0, periods.period == last], [1, 0, 2], 1)
+
+
+def _change(old: float, new: float) -> float:
+    return float(new / old - 1) if old > 0 else 0.0 if new == old else float("nan")
+
+
+def _require_use(kwh: float) -> None:
+    if not kwh > 0:
+        raise InputError("The load never draws any power, so none can move. Choose another meter.")

@@ -1,0 +1,139 @@
+"""Sort a series' intervals into days, and each day's into price periods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from drlib import series
+from drlib.errors import InputError, check_number
+from drlib.series.clock import TimeOfDay, hour_of_day
+
+NAMES = ("Peak", "Shoulder", "Off-peak")
+SAME_PRICE = 1e-9  # relatively; averaging to a longer step leaves differences smaller than this
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """Three named periods, the same every day. The defaults are the paper's Table 1, in USD/kWh.
+
+    Hours follow the local clock, exclude their end and may wrap past midnight. The peak overrides
+    the shoulder, and what is left is off-peak. Unlike the levels of a price series, these periods
+    keep their roles when their prices are equal or out of order.
+    """
+
+    peak: float = 0.138
+    shoulder: float = 0.100
+    off_peak: float = 0.069
+    peak_hours: tuple[TimeOfDay, TimeOfDay] = (17, 22)
+    shoulder_hours: tuple[TimeOfDay, TimeOfDay] = (10, 23)
+
+    def __post_init__(self) -> None:
+        for name, price in zip(NAMES, self.levels, strict=True):
+            if check_number(f"The {name.lower()} price", price) <= 0:
+                raise InputError(f"The {name.lower()} price must be above zero, not {price:g}.")
+        for hours in (self.shoulder_hours, self.peak_hours):
+            if not isinstance(hours, tuple | list) or len(hours) != 2:
+                raise InputError(f"Give a period's hours as (start, end), not {hours!r}.")
+            start, end = map(hour_of_day, hours)
+        if start == end or (start, end) == (24, 0):
+            raise InputError("The peak has no hours. Make it end later than it starts.")
+
+    @property
+    def levels(self) -> tuple[float, float, float]:
+        return self.peak, self.shoulder, self.off_peak
+
+    def periods(self, index: pd.DatetimeIndex) -> np.ndarray:
+        """Each stamp's period: 0 for the peak, 1 for the shoulder and 2 for off-peak."""
+        windows = [series.in_hours(index, *w) for w in (self.peak_hours, self.shoulder_hours)]
+        return np.select(windows, [0, 1], 2)
+
+    def prices(self, index: pd.DatetimeIndex) -> pd.Series:
+        """The tariff as a price series."""
+        return pd.Series(np.take(self.levels, self.periods(index)), index, float, "price")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Where each interval belongs in tables that have a row a period and a column a day."""
+
+    period: np.ndarray  # of each interval; 0 is the peak
+    day: np.ndarray  # of each interval, counted from 0
+    price: np.ndarray  # of each interval; NaN if it has none
+    prices: np.ndarray  # the table of prices; NaN where a day lacks the period
+
+    @property
+    def cell(self) -> np.ndarray:
+        return self.period * self.prices.shape[1] + self.day
+
+    def movable(self, load: np.ndarray) -> np.ndarray:
+        """Gaps, exports and intervals without a price take no part."""
+        return (load >= 0) & ~np.isnan(self.price)
+
+    def totals(self, load: np.ndarray) -> np.ndarray:
+        """The table of movable kWh, with NaN where no interval could take any."""
+        movable = self.movable(load)
+        cell, size = self.cell[movable], self.prices.size
+        totals = np.bincount(cell, load[movable], size)
+        return np.where(np.bincount(cell, minlength=size), totals, np.nan).reshape(
+            self.prices.shape
+        )
+
+    def spread(self, load: np.ndarray, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        """Scale each interval by its period's `after` / `before`: the paper's equations 23 to 25.
+
+        A period that had no load has no shape to keep, so it is filled evenly.
+        """
+        movable = self.movable(load)
+        cell, result = self.cell[movable], load.copy()
+        total = before.ravel()[cell]
+        even = 1 / np.bincount(cell)[cell]
+        shares = np.divide(load[movable], total, out=even, where=total > 0)
+        result[movable] = shares * after.ravel()[cell]
+        return result
+
+
+def find_periods(load: pd.Series, prices: pd.Series | Tariff) -> Periods:
+    """A Tariff names its periods. In a series, each day's distinct prices do, dearest first."""
+    dates = series.local_clock(load.index).to_numpy().astype("datetime64[D]").astype(int)
+    day = dates - dates.min()
+    if isinstance(prices, Tariff):
+        period = prices.periods(load.index)
+        price, rows = np.take(prices.levels, period).astype(float), 3
+    else:
+        price = _prices_for(load, prices)
+        period = _rank_within_day(price, day)
+        rows = max(period.max() + 1, 2)
+    table, priced = np.full((rows, day.max() + 1), np.nan), ~np.isnan(price)
+    table[period[priced], day[priced]] = price[priced]
+    return Periods(period, day, price, table)
+
+
+def _prices_for(load: pd.Series, prices: pd.Series) -> np.ndarray:
+    prices = series.check_series(prices, "The price series")
+    if not prices.index.equals(load.index):
+        prices = series.align(load, prices).prices
+        if len(prices) < len(load):
+            raise InputError(
+                f"The prices cover only {len(prices):,} of the load's {len(load):,} intervals. "
+                "Cut both to the period they share with drlib.series.align."
+            )
+    price = prices.to_numpy()
+    if np.isnan(price).all():
+        raise InputError("Every price is missing. Choose another price series.")
+    if (free := price <= 0).any():
+        raise InputError(
+            f"The price is zero or less in {free.sum():,} of {len(price):,} intervals, the first "
+            f"at {load.index[free.argmax()]:%Y-%m-%d %H:%M}. A CES household would want unlimited "
+            "power then. Use the retail price, with network charges and tax, or set a price floor."
+        )
+    return price
+
+
+def _rank_within_day(price: np.ndarray, day: np.ndarray) -> np.ndarray:
+    order = np.lexsort((-price, day))  # a missing price sorts last, and opens no period
+    ranked, new_day = price[order], np.diff(day[order], prepend=-1) > 0
+    drops = np.append(0, np.cumsum(ranked[1:] < ranked[:-1] * (1 - SAME_PRICE)))
+    rank = np.empty_like(day)
+    rank[order] = drops - np.maximum.accumulate(drops * new_day)
+    return rank

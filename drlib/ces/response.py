@@ -1,0 +1,96 @@
+"""Load after the response to prices: for a home, a table of meters, or a group."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from drlib import series
+from drlib.ces.demand import VARIANTS, allocate
+from drlib.ces.periods import Tariff, find_periods
+from drlib.ces.preferences import check_rho
+from drlib.errors import InputError, check_choice
+
+CELLS_AT_ONCE = 100_000  # keeps a group's working arrays in the processor's cache
+
+
+def respond(
+    load: pd.Series | pd.DataFrame,
+    prices: pd.Series | Tariff,
+    rho: ArrayLike,
+    rho_prime: ArrayLike,
+    *,
+    variant: str = "calibrated",
+) -> pd.Series | pd.DataFrame:
+    """The load, in kWh an interval, after shifting within each local day. Days keep their energy.
+
+    `load` is what the home uses on a flat tariff. A DataFrame has a column a meter, and then `rho`
+    and `rho_prime` may hold a value a meter, in the columns' order.
+
+    Each distinct price in a day is a period. The day's dearest is its peak, which `rho` sets
+    against the rest; all the others share one inner nest, under `rho_prime`. Prices must be above
+    zero, and only their ratios matter.
+
+    A gap stays a gap. A negative load (an export) and an interval with no price stay as they are.
+    The day's other intervals respond among themselves.
+    """
+    check_choice("variant", variant, list(VARIANTS))
+    if isinstance(load, pd.Series):  # a frame of one column would double the time
+        load = first = series.check_series(load, "The load")
+    else:
+        load = series.check_portfolio(load)
+        first = load.iloc[:, 0]
+    meters = np.ascontiguousarray(load.to_numpy().reshape(len(load), -1).T)
+    rhos, primes = _each("rho", rho, len(meters)), _each("rho_prime", rho_prime, len(meters))
+    periods, result = find_periods(first, prices), np.empty_like(meters)
+    for n, meter in enumerate(meters):
+        before = periods.totals(meter)
+        after = allocate(before, periods.prices, rhos[n], primes[n], variant)
+        result[n] = periods.spread(meter, before, after)
+    return _like(load, result)
+
+
+def aggregate(
+    load: pd.Series,
+    prices: pd.Series | Tariff,
+    households: ArrayLike,
+    *,
+    variant: str = "calibrated",
+) -> pd.Series:
+    """The summed load, after `respond`, of households that each start from `load`.
+
+    `households` has a row (ρ, ρ′) each, such as a `population` or PAPER_HOUSEHOLDS.
+    """
+    check_choice("variant", variant, list(VARIANTS))
+    load = series.check_series(load, "The load")
+    group = check_rho(
+        "Each household's ρ and ρ′",
+        list(households.values()) if isinstance(households, dict) else households,
+    )
+    if group.ndim != 2 or group.shape[1] != 2:
+        raise InputError(f"households needs a row (ρ, ρ′) each, but has shape {group.shape}.")
+    periods, kwh = find_periods(load, prices), load.to_numpy()
+    before = periods.totals(kwh)
+    after, at_once = np.zeros_like(before), max(CELLS_AT_ONCE // before.size, 1)
+    for start in range(0, len(group), at_once):
+        rho, rho_prime = group[start : start + at_once].T[..., None]
+        after += allocate(before[:, None], periods.prices[:, None], rho, rho_prime, variant).sum(1)
+    return _like(load, periods.spread(kwh, before, after / len(group))[None] * len(group))
+
+
+def _each(name: str, rho: ArrayLike, meters: int) -> np.ndarray:
+    values = check_rho(name, rho)
+    if values.shape not in ((), (meters,)):
+        raise InputError(
+            f"{name} has {values.size} values. Give one, or one for each of the load's columns. "
+            "To sum several households with the same load, use aggregate."
+        )
+    return np.broadcast_to(values, meters)
+
+
+def _like(load: pd.Series | pd.DataFrame, meters: np.ndarray) -> pd.Series | pd.DataFrame:
+    if isinstance(load, pd.Series):
+        result = pd.Series(meters[0], load.index, name=load.name, copy=False)
+    else:
+        result = pd.DataFrame(meters.T, load.index, load.columns, copy=False)
+    result.attrs = load.attrs
+    return result
