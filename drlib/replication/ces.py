@@ -1,0 +1,255 @@
+"""The CES time-of-use paper's tables and claims, beside the three variants."""
+
+import numpy as np
+import pandas as pd
+
+from drlib import ces, datasets, words
+from drlib.ces.demand import FITTED_FLOOR
+from drlib.ces.periods import NAMES
+from drlib.ces.utility import maximise
+from drlib.replication.report import PAPERS
+from drlib.replication.verdicts import Paper, Row
+
+PAPER, TARIFF = Paper(PAPERS["ces"]), ces.Tariff()
+# In every table, a row is a ρ′ and a column is a ρ.
+RHO, RHO_PRIME = np.meshgrid([0.2, 0.5, 0.8], [0.2, 0.4, 0.6])
+ENERGY = np.array(  # Tables 2, 3 and 4, in kWh
+    [
+        [[6.98064, 5.3063, 5.0666], [7.70692, 6.3444, 5.1073], [8.03462, 7.3831, 5.7726]],
+        [[10.8045, 11.4294, 11.5395], [10.2796, 10.7535, 11.197], [9.7838, 9.9656, 10.4111]],
+        [[15.4367, 16.4504, 16.6055], [15.1797, 16.0588, 16.8826], [15.3877, 15.8475, 16.9738]],
+    ]
+)
+BILLS = np.array([[3.10, 3.00, 2.98], [3.13, 3.06, 2.99], [3.14, 3.10, 3.00]])  # Table 5, in USD
+WITHIN_KWH = 0.05
+
+
+def published() -> pd.DataFrame:
+    """Tables 2 to 4: kWh, a column a period, indexed by ρ and ρ′."""
+    index = pd.MultiIndex.from_arrays([RHO.ravel(), RHO_PRIME.ravel()], names=["rho", "rho_prime"])
+    return pd.DataFrame(ENERGY.reshape(3, -1).T, index, NAMES)
+
+
+def rows() -> list[Row]:
+    return [*_inputs(), *_tables(), *_directions(), *_range(), *_households()]
+
+
+def best_floor(variant: str) -> tuple[np.ndarray, float]:
+    """The inflexible kWh that best fit Tables 2 to 4 with a variant's σ, and the largest miss."""
+    moved = _day(variant).reshape(3, -1) - np.reshape(FITTED_FLOOR, (3, 1)) * (variant == "tables")
+    shares, total = moved / moved.sum(axis=0), sum(ces.PAPER_LOAD)
+    # Use is floor + (total − Σ floor) · share, which is linear in the floor.
+    terms = (np.eye(3)[:, None, :] - shares[..., None]).reshape(-1, 3)
+    wanted = ENERGY.ravel() - total * shares.ravel()
+    floor = np.linalg.lstsq(terms, wanted)[0]
+    return floor, float(np.abs(terms @ floor - wanted).max())
+
+
+def _day(
+    variant: str, rho: np.ndarray | float = RHO, rho_prime: np.ndarray | float = RHO_PRIME
+) -> np.ndarray:
+    return ces.split(ces.PAPER_LOAD, TARIFF.levels, rho, rho_prime, variant=variant)
+
+
+def _inputs() -> list[Row]:
+    hours = pd.date_range("2016-02-01", periods=24, freq="h")
+    found = maximise(ces.PAPER_LOAD, TARIFF.levels, 0.5, 0.4, variant="printed")
+    gap = np.abs(found - _day("printed", 0.5, 0.4)).max()
+    return [
+        PAPER.figure(
+            "Table 1: mean price",
+            9.37,
+            100 * TARIFF.prices(hours).mean(),
+            unit="¢/kWh",
+            within=0.005,
+            data="paper",
+        ),
+        PAPER.claim(
+            "Equations 20 to 22 maximise utility",
+            "by Lagrange multipliers",
+            f"a numerical search differs by {gap:.0e} kWh",
+            holds=gap < 1e-3,
+            data="paper",
+            note="At ρ = 0.5 and ρ′ = 0.4. The printed derivation is sound.",
+        ),
+        PAPER.figure(
+            "Table 5: bill without response",
+            3.30,
+            np.dot(ces.PAPER_LOAD, TARIFF.levels),
+            unit="USD",
+            within=0.01,
+            data="paper",
+            note="Table 5 seems to cut its bills off at the cent, without rounding.",
+        ),
+    ]
+
+
+def _tables() -> list[Row]:
+    printed, tables = _day("printed"), _day("tables")
+    floor = ", ".join(f"{kwh:.2f}" for kwh in FITTED_FLOOR)
+    explanation = (
+        f" We infer two departures from the text. First, a floor of {floor} kWh never moves; the "
+        "paper mentions none, and we fitted these three numbers. Second, σ = 2^(1/ρ′), which the "
+        "exponent ρ′/(ρ′ − 1) gives if its brackets are lost. With the right σ, even the best "
+        f"floor misses by {best_floor('printed')[1]:.2f} kWh."
+    )
+    result = []
+    for n, name in enumerate(NAMES):
+        worst = np.abs(printed[n] - ENERGY[n]).argmax()
+        result.append(
+            PAPER.erratum(
+                f"Table {n + 2}: {name.lower()} use at ρ = {RHO.flat[worst]}, "
+                f"ρ′ = {RHO_PRIME.flat[worst]}",
+                ENERGY[n].flat[worst],
+                printed[n].flat[worst],
+                with_slip=tables[n].flat[worst],
+                within=WITHIN_KWH,
+                unit="kWh",
+                data="paper",
+                fitted=True,
+                note="The entry that the printed equations miss most."
+                + (explanation if n == 0 else " The same two departures explain it."),
+            )
+        )
+    miss = np.abs(tables - ENERGY).max()
+    printed_bills, bills = (np.tensordot(TARIFF.levels, day, 1) for day in (printed, tables))
+    worst = np.abs(printed_bills - BILLS).argmax()
+    return [
+        *result,
+        PAPER.claim(
+            "Tables 2 to 4: all 27 entries, with both departures",
+            "as printed",
+            f"the largest miss is {miss:.3f} kWh",
+            holds=miss <= WITHIN_KWH,
+            data="paper",
+            fitted=True,
+            note=f"The printed equations miss by up to {np.abs(printed - ENERGY).max():.1f} kWh. "
+            "The tables' own daily totals exceed the base case's by up to "
+            f"{(ENERGY.sum(axis=0) - sum(ces.PAPER_LOAD)).max():.2f} kWh, so no fit can be exact.",
+        ),
+        PAPER.erratum(
+            f"Table 5: bill at ρ = {RHO.flat[worst]}, ρ′ = {RHO_PRIME.flat[worst]}",
+            BILLS.flat[worst],
+            printed_bills.flat[worst],
+            with_slip=bills.flat[worst],
+            within=0.01,
+            unit="USD",
+            data="paper",
+            fitted=True,
+            note="The entry that the printed equations miss most. With both departures, all nine "
+            f"bills are within USD {np.abs(bills - BILLS).max():.3f}.",
+        ),
+    ]
+
+
+def _directions() -> list[Row]:
+    claims = [  # the period, the axis that the parameter runs along, and the sign claimed
+        ("Table 2: a higher ρ", "lowers peak use", 0, 1, -1),
+        ("Table 2: a higher ρ′", "raises peak use", 0, 0, 1),
+        ("Table 3: a higher ρ", "raises shoulder use", 1, 1, 1),
+        ("Table 3: a higher ρ′", "lowers shoulder use", 1, 0, -1),
+        ("Table 4: a higher ρ", "raises off-peak use", 2, 1, 1),
+    ]
+    result = []
+    for item, claim, period, axis, sign in claims:
+        printed, calibrated = (
+            int((sign * np.diff(_day(variant)[period], axis=axis) > 0).sum())
+            for variant in ("printed", "calibrated")
+        )
+        result.append(
+            PAPER.claim(
+                item,
+                claim,
+                f"in {printed} of the table's 6 steps",
+                holds=printed == 6,
+                data="paper",
+                note=f"By the printed equations. In the calibrated variant, {calibrated} of 6.",
+            )
+        )
+    return result
+
+
+def _range() -> list[Row]:
+    base_peak, base_shoulder, _ = ces.PAPER_LOAD
+    grid = np.meshgrid(np.linspace(0.02, 0.98, 49), np.linspace(0.02, 0.68, 34))
+    peak, shoulder, _ = _day("printed", *grid)
+    falls, saving = (peak < base_peak).mean(), (shoulder < base_shoulder).mean()
+    with_slips = (_day("tables", *grid)[0] < base_peak).mean()
+
+    rho, rho_prime = np.meshgrid(np.linspace(0.3, 0.99, 70), np.linspace(0.01, 0.99, 99))
+    printed_limit, limit = (
+        rho_prime[_day(variant, rho, rho_prime)[0] > base_peak].min(initial=1.0)
+        for variant in ("printed", "tables")
+    )
+    return [
+        PAPER.claim(
+            "Figure 4: peak use falls for ρ′ below 0.7",
+            "everywhere",
+            f"on {words.percent(falls)} of that range",
+            holds=falls == 1,
+            data="paper",
+            note="At a low ρ the printed equations raise peak use, since they ignore where the "
+            f"home started. With both departures it falls on {words.percent(with_slips)}.",
+        ),
+        PAPER.erratum(
+            "Figure 4: the ρ′ at which the model breaks down",
+            0.7,
+            printed_limit,
+            with_slip=limit,
+            within=0.05,
+            data="paper",
+            fitted=True,
+            changes_conclusion=True,
+            note="Taken as the lowest ρ′ at which peak use rises, for ρ from 0.3 up; 1 means "
+            f"never. With both departures it is {limit:.2f}. So the paper's limit on ρ′ appears "
+            "to come from the lost brackets, and not from its model.",
+        ),
+        PAPER.claim(
+            "Figure 6: shoulder use can fall or rise",
+            "an energy-saving mode and a consumption mode",
+            f"it falls on {words.percent(saving)} of the range, and rises on the rest",
+            holds=0 < saving < 1,
+            data="paper",
+            note="By the printed equations.",
+        ),
+    ]
+
+
+def _households() -> list[Row]:
+    five = np.array(list(ces.PAPER_HOUSEHOLDS.values())).T
+    printed, tables = (
+        _day(v, *five)[0].mean() / ces.PAPER_LOAD[0] - 1 for v in ("printed", "tables")
+    )
+    files = "london_dtou_2013.csv", "tariff_trial"
+    load = datasets.first_available(*(f"{file}#mean_all_kwh" for file in files), kind="load")
+    prices = datasets.first_available(*files, kind="price")
+    found = ces.estimate(load.values, prices.values, holidays=load.holidays).elasticity
+    caution = (
+        "That series was built to resemble the London trial, so it is no evidence. The real trial "
+        f"gives {ces.LONDON_TRIAL.elasticity:.3f}. "
+    )
+    measured = "not identified"
+    if found:
+        measured = f"{found.value:.3f} ({found.low:.3f} to {found.high:.3f})"
+    return [
+        PAPER.claim(
+            "Figure 9: the five households' peak use",
+            "falls",
+            f"changes by {words.percent(printed, signed=True)}",
+            holds=printed < 0,
+            data="paper",
+            note="By the printed equations. With both departures, "
+            f"{words.percent(tables, signed=True)}. The claim of no rebound peak rests on an "
+            "hourly profile that is only in a figure, so it is not tested.",
+        ),
+        PAPER.claim(
+            "The range 0 < ρ < 1 fits any household",
+            "an elasticity of substitution above 1",
+            measured,
+            holds=found is not None and found.high > 1,
+            data="synthetic" if load.synthetic else "real",
+            fitted=load.synthetic,
+            note=f"Our test, with a 95% interval, on “{load.label}”. "
+            f"{caution if load.synthetic else ''}The paper uses no measured response.",
+        ),
+    ]

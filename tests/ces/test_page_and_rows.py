@@ -1,0 +1,54 @@
+"""What the page and the replication rows conclude."""
+
+import pytest
+
+from drlib import replication
+from drlib.ces.demand import FITTED_FLOOR
+from drlib.replication import Verdict
+from tests.support import open_page, shown, text_of
+
+
+def test_verdicts():
+    rows = {row.item: row for row in replication.rows("ces")}
+    errors = [item[:8] for item, row in rows.items() if row.verdict is Verdict.ERROR]
+    assert errors == ["Table 2:", "Table 3:", "Table 4:", "Table 5:", "Figure 4"]
+    assert [item for item, row in rows.items() if row.verdict is Verdict.DIFFERS] == [
+        "Figure 4: peak use falls for ρ′ below 0.7",
+        "The range 0 < ρ < 1 fits any household",
+    ]
+    assert rows["Tables 2 to 4: all 27 entries, with both departures"].verdict is Verdict.CLOSE
+
+
+def test_the_tables_need_the_lost_brackets_as_well_as_a_floor():
+    floor, miss = replication.ces.best_floor("tables")
+    assert floor == pytest.approx(FITTED_FLOOR, abs=0.02)
+    assert miss < 0.05 < 0.5 < replication.ces.best_floor("printed")[1]
+
+
+def test_the_answer_sets_the_paper_beside_london():
+    page = open_page("ces")
+    answer = text_of(shown(page), "answer")
+    assert all(part in answer for part in ("falls by 40%", "new peak", "London", "by 1.6%"))
+    page.set(variant="printed")
+    page.set(**page.presets["Measured in London"])
+    answer = text_of(shown(page), "answer")
+    assert "falls by 1.6%" in answer
+    assert "new peak" not in answer
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"peak": 10, "shoulder": 10, "off_peak": 10},
+        {"peak": 1, "off_peak": 70, "rho": 0.9, "rho_prime": 0.9},
+        {"peak_hours": (0, 24), "variant": "printed"},
+        {"shoulder_hours": (0, 24), "variant": "tables", "rho_prime": 0},
+        {"meter": "homes#solar_home_kwh", "peak_hours": (11, 14), "rho": -49},
+    ],
+)
+def test_every_section_survives_an_odd_setting(settings):
+    page = open_page("ces")
+    page.set(**settings)
+    assert text_of(shown(page), "answer")
+    for part in set(page.parts) - {"measured", "the_tables", "verdicts"}:
+        assert shown(page, part)
