@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from drlib.aggregator.assessment import check_kind
 from drlib.aggregator.contracts import Contract, Operator, Response
 from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_up
 from drlib.aggregator.portfolios import Portfolio
@@ -89,10 +90,11 @@ class Outcome:
 
     def sensitivity(self, penalties: Iterable[float] = (1.2, 1.5, 1.7)) -> pd.DataFrame:
         """The mean year at each penalty ratio (section 8.2)."""
-        means = {ratio: self.with_penalty(ratio).runs.mean() for ratio in penalties}
-        return (
-            pd.DataFrame(means).T.drop(columns="data_set", errors="ignore").rename_axis("penalty")
-        )
+        ratios = list(penalties) if isinstance(penalties, Iterable) else []
+        if not ratios:
+            raise InputError("List the penalty ratios to try, such as [1.2, 1.5, 1.7].")
+        means = {ratio: self.with_penalty(ratio).runs.mean() for ratio in ratios}
+        return pd.DataFrame(means).T.drop(columns="data_set").rename_axis("penalty")
 
     def interval(
         self, column: str = "profit", *, minus: "Outcome | None" = None
@@ -107,6 +109,7 @@ class Outcome:
         if len(values) < 2:
             raise InputError("An interval needs at least two runs. Raise replications.")
         if minus is not None:
+            check_kind("minus", minus, Outcome)
             count = len(values)
             check_count("The other outcome's number of runs", len(minus.runs), count, count)
             values = values - minus.runs[column]

@@ -165,9 +165,11 @@ def _choose_meters(
             f"Every meter lacks readings in over {1 - WHOLE_HOURS:.0%} of its working hours. "
             "Fill the gaps, or choose a period with fewer."
         )
-    left_out = {names[meter]: f"over the limit of {most} meters" for meter in best_first[most:fit]}
-    for meter in best_first[fit:][::-1]:
-        left_out[names[meter]] = f"no reading in {gaps[meter]:.2%} of working hours"
+    left_out = {
+        names[meter]: f"no reading in {gaps[meter]:.2%} of working hours"
+        for meter in best_first[fit:][::-1]
+    }
+    left_out |= {names[meter]: f"over the limit of {most} meters" for meter in best_first[most:fit]}
     return np.sort(best_first[: min(fit, most)]), left_out
 
 

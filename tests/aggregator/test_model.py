@@ -182,6 +182,8 @@ def test_ledger_tables_agree(few):
         (lambda: aggregator.simulate(Contract(pay="spot")), "needs prices"),
         (lambda: aggregator.simulate(response=0.5), "Response, not float"),
         (lambda: aggregator.experiment(replications=1).interval(), "at least two runs"),
+        (lambda: aggregator.experiment(replications=2).interval(minus="MBOB"), "Outcome, not str"),
+        (lambda: aggregator.experiment(replications=1).sensitivity(1.2), "List the penalty"),
         (lambda: aggregator.ledger(run=1.5), "whole number"),
         (lambda: aggregator.assess(200, []), "one finite number for each hour"),
         (lambda: aggregator.assess(200, [1, np.nan]), "one finite number for each hour"),

@@ -1,0 +1,252 @@
+"""Charts of the money, over many simulated years. It is in the thesis's symbolic units."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.aggregator import Outcome
+from drlib.charts.aggregator.year import power_unit
+from drlib.charts.parts import colours, finish, tip
+from drlib.charts.theme import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, SKY
+from drlib.errors import InputError
+
+MONEY = "Units of money a year"
+_WRAPPED = {"labelExpr": "split(datum.label, '|')", "labelBaseline": "middle"}
+
+
+def money(outcome: Outcome) -> alt.LayerChart:
+    """The mean year as a waterfall, from the operator's payment to the profit."""
+    year = outcome.runs.mean()
+    steps = {
+        "Operator's|payment": (year["income"], GREY),
+        "Pay to|consumers": (-year["consumer_pay"], GREY),
+        "Its own|fines": (-year["own_penalty"], GREY),
+        "Fines for|falling short": (
+            year["consumer_penalties"] - year["obedient_penalties"],
+            ORANGE,
+        ),
+        "Fines despite|cutting in full": (year["obedient_penalties"], RED),
+    }
+    amounts, shades = zip(*steps.values(), strict=True)
+    ends = np.cumsum(amounts)
+    table = pd.DataFrame(
+        {
+            "step": [*steps, "Aggregator's|profit"],
+            "start": [0, *ends[:-1], 0],
+            "end": [*ends, ends[-1]],
+            "amount": [*amounts, ends[-1]],
+            "shade": [*shades, BLUE],
+            "label": [words.number(amount, signed=True) for amount in amounts]
+            + [words.number(ends[-1])],
+        }
+    )
+    table["right"] = table[["start", "end"]].max(axis=1).clip(lower=0)
+    # Labels sit right of their bars, so the scale needs room beyond the longest.
+    table["room"] = table["right"].max() + 0.22 * np.ptp(np.append(ends, 0))
+    y = alt.Y("step:N", sort=None, title=None, axis=_WRAPPED | {"labelOffset": -5})
+    scale, axis = {"nice": False, "padding": 6}, {"tickCount": 5}
+    bars = alt.Chart(table, mark={"type": "bar", "height": {"band": 0.7}}).encode(
+        x=alt.X("start:Q", title=MONEY, scale=scale, axis=axis),
+        x2=alt.X2("end"),
+        y=y,
+        color=alt.Color("shade:N", scale=None),
+        tooltip=[tip("amount", "Amount", ",.4~r"), tip("end", "Running total", ",.4~r")],
+    )
+    look = {"type": "text", "align": "left", "dx": 5, "color": INK}
+    labels = alt.Chart(table, mark=look).encode(x=alt.X("right:Q"), y=y, text=alt.Text("label:N"))
+    room = alt.Chart(table, mark={"type": "rule", "opacity": 0}).encode(x=alt.X("room:Q"))
+    zero = alt.Chart(pd.DataFrame({"start": [0]}), mark="rule").encode(x=alt.X("start:Q"))
+    crumb = 1e-9 * year["income"]
+    if year["profit"] < -crumb:
+        title = "the aggregator makes a loss"
+    elif year["profit"] <= crumb:
+        title = "the aggregator breaks even"
+    elif year["obedient_penalties"] > year["profit"]:
+        title = "fines for baseline error turn a loss into a profit"
+    else:
+        title = "the profit would survive without fines for baseline error"
+    return finish(
+        alt.layer(room, zero, bars, labels),
+        f"Where the money goes: {title}",
+        "The aggregator's mean year. Each bar starts where the one above it ends.",
+        height=215,
+    )
+
+
+def scenarios(
+    outcomes: Mapping[str, Outcome], published: pd.Series | None = None
+) -> alt.LayerChart:
+    """Each contract's mean profit with its interval, beside any `published` profits by name."""
+    rows = []
+    for code, outcome in outcomes.items():
+        year, (low, high) = outcome.runs.mean(), outcome.interval()
+        rows.append((code, "Here", year["profit"], low, high))
+        without = year["profit"] - year["obedient_penalties"]
+        rows.append((code, "Without fines for error", without, np.nan, np.nan))
+        if published is not None and code in published:
+            rows.append((code, "Thesis", published[code], np.nan, np.nan))
+    table = pd.DataFrame(rows, columns=["code", "kind", "profit", "low", "high"])
+    palette = {"Here": BLUE, "Without fines for error": RED}
+    palette |= {} if published is None else {"Thesis": INK}
+    y = alt.Y("code:N", sort=list(outcomes), title=None, axis={"grid": True, "gridColor": FAINT})
+    shapes = {"domain": list(palette), "range": ["circle", "triangle", "diamond"]}
+    dots = alt.Chart(table, mark={"type": "point", "size": 70}).encode(
+        x=alt.X(
+            "profit:Q",
+            title=f"Aggregator's profit ({MONEY.lower()})",
+            scale={"padding": 10, "nice": False},
+            axis={"tickCount": 6},
+        ),
+        y=y,
+        color=colours("kind", palette),
+        shape=alt.Shape("kind:N", scale=shapes, legend={"title": None}),
+        tooltip=[
+            alt.Tooltip("code:N", title="Scenario"),
+            alt.Tooltip("kind:N", title="Source"),
+            tip("profit", "Profit", ",.4~r"),
+        ],
+    )
+    ours = table[table["kind"] == "Here"]
+    spans = alt.Chart(ours, mark={"type": "rule", "color": SKY, "strokeWidth": 4})
+    zero = alt.Chart(pd.DataFrame({"profit": [0]}), mark="rule").encode(x="profit:Q")
+    profitable = ours["profit"].to_numpy() > 1e-9
+    survives = table["profit"][table["kind"] == "Without fines for error"].to_numpy() > 1e-9
+    return finish(
+        alt.layer(zero, spans.encode(x="low:Q", x2="high", y=y), dots),
+        f"{profitable.sum() or 'None'} of {len(ours)} contracts make a profit. Without their fines "
+        f"for error, {survives.sum() or 'none'} would",
+        "Means over the same simulated years. The pale lines are 95% intervals of the mean.",
+        height=22 * len(outcomes),
+    )
+
+
+def consumers(outcomes: Mapping[str, Outcome]) -> alt.Chart:
+    """Each consumer's revenue a MWh ordered against its variability, for up to three contracts."""
+    each = {name: outcome.consumers for name, outcome in outcomes.items()}
+    table = pd.concat(each, names=["kind"]).reset_index().dropna(subset="revenue_per_order")
+    if table.empty:
+        raise InputError("No consumer was given an order, so there is nothing to compare.")
+    factor, unit = power_unit(table["sd_mw"].max())
+    table = table.assign(sd=table["sd_mw"] * factor)
+    shapes = {"domain": list(each), "range": ["triangle", "circle", "square"]}
+    dots = alt.Chart(table[["kind", "consumer", "sd", "revenue_per_order"]])
+    dots = dots.mark_point(size=36, opacity=0.8).encode(
+        x=alt.X("sd:Q", title=f"Standard deviation of load ({unit})", axis={"tickCount": 6}),
+        y=alt.Y(
+            "revenue_per_order:Q", title="Pay less fines, a MWh ordered", scale={"zero": False}
+        ),
+        color=colours("kind", dict(zip(each, (ORANGE, BLUE, GREEN), strict=False))),
+        shape=alt.Shape("kind:N", scale=shapes, legend={"title": None}),
+        tooltip=[
+            alt.Tooltip("consumer:N", title="Consumer"),
+            alt.Tooltip("kind:N", title="Shared by"),
+            tip("sd", f"Standard deviation ({unit})"),
+            tip("revenue_per_order", "Revenue a MWh ordered"),
+        ],
+    )
+    spread = table.groupby("kind")["revenue_per_order"].std(ddof=0)
+    title = f"Sharing by {spread.idxmax().lower()} treats consumers least evenly"
+    if spread.max() - spread.min() < 0.005:
+        title = "Every way of sharing treats consumers about as evenly"
+    return finish(dots, title, "A mark for each consumer's mean year, under each way of sharing.")
+
+
+def penalty(sensitivity: pd.DataFrame, chosen: float) -> alt.LayerChart:
+    """Both sides' profit against the penalty ratio, from `Outcome.sensitivity`."""
+    x = alt.X("penalty:Q", title="Penalty ratio", scale={"nice": False}, axis={"tickCount": 6})
+    mark = alt.Chart(
+        pd.DataFrame({"penalty": [chosen]}), mark={"type": "rule", "strokeDash": [4, 3]}
+    )
+    lines = _party_lines(sensitivity, x, "penalty", "All consumers", "Profit (units a year)")
+    ratios, profit = sensitivity.index.to_numpy(), sensitivity["profit"].to_numpy()
+    if profit[-1] - profit[0] <= 1e-9 * sensitivity["income"].iloc[0]:
+        title = "No consumer is fined, so the penalty ratio makes no difference"
+    elif profit[0] < 0 < profit[-1]:
+        title = f"The aggregator breaks even at a ratio of {np.interp(0, profit, ratios):.2f}"
+    else:
+        title = (
+            f"The aggregator makes a {'profit' if profit[0] >= 0 else 'loss'} at every ratio shown"
+        )
+    return finish(
+        alt.layer(*lines, mark.encode(x=x)),
+        title,
+        "The mean year. What one side gains, the other loses. The dashed line is the chosen ratio.",
+        height=240,
+    )
+
+
+def settlements(outcomes: Mapping[str, Outcome]) -> alt.LayerChart:
+    """What makes up the profit under each way of measuring: the usual first, the exact last."""
+    years = _mean_years(outcomes).rename(lambda name: "|".join(textwrap.wrap(name, 17)))
+    parts = {
+        "Fines for error": years["obedient_penalties"],
+        "Other fines": years["consumer_penalties"] - years["obedient_penalties"],
+        "Income less pay": years["income"] - years["consumer_pay"],
+        "Its own fines": -years["own_penalty"],
+    }
+    table = pd.concat(parts, names=["part", "name"]).rename("amount").reset_index()
+    y = alt.Y("name:N", sort=list(years.index), title=None, axis=_WRAPPED | {"labelOffset": -6})
+    bars = alt.Chart(table, mark={"type": "bar", "height": {"band": 0.65}}).encode(
+        x=alt.X("amount:Q", title=MONEY, axis={"tickCount": 6}),
+        y=y,
+        color=colours("part", dict(zip(parts, (RED, ORANGE, SKY, GREY), strict=True)), columns=2),
+        tooltip=[alt.Tooltip("part:N", title="Part"), tip("amount", "Amount", ",.4~r")],
+    )
+    profit = years["profit"].rename_axis("name").rename("amount")
+    look = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 130}
+    dots = alt.Chart(profit.reset_index(), mark=look)
+    first, last = map(words.number, profit.iloc[[0, -1]])
+    return finish(
+        alt.layer(bars, dots.encode(x="amount:Q", y=y, tooltip=[tip("amount", "Profit", ",.4~r")])),
+        f"With no baseline error, the profit goes from {first} to {last}",
+        "Bars are the parts of the aggregator's mean year. The diamond is their sum, its profit.",
+        height=42 * len(outcomes),
+    )
+
+
+def gaming(outcomes: Mapping[float, Outcome], heading: str) -> alt.LayerChart:
+    """The gamers' and the aggregator's change in profit, by effort, counted from the highest."""
+    least, most = min(outcomes), max(outcomes)
+    gamers = outcomes[least].consumers["effort"] == least
+    if not gamers.any():
+        raise InputError("That share is less than one consumer. Raise it, or add consumers.")
+    theirs = {effort: o.consumers["profit"][gamers].sum() for effort, o in outcomes.items()}
+    years = _mean_years(outcomes).assign(consumer_profit=pd.Series(theirs))
+    change = years - years.loc[most]
+    axis = {"format": "%", "values": list(outcomes)}
+    x = alt.X("effort:Q", title="Share of each order cut", scale={"zero": False}, axis=axis)
+    best = change["consumer_profit"].idxmax()
+    if change.at[best, "consumer_profit"] > 1e-6 * years["income"].max():
+        point = f"gamers earn most by cutting {words.percent(best)}"
+    else:
+        loss = words.number(-change.at[least, "consumer_profit"])
+        point = f"cutting only {words.percent(least)} costs gamers {loss} units"
+    lines = _party_lines(change, x, "effort", "Gamers", "Change in profit (units a year)")
+    return finish(
+        alt.layer(*lines), f"{heading}, {point}", "The change from cutting in full.", height=220
+    )
+
+
+def _mean_years(outcomes: Mapping[Any, Outcome]) -> pd.DataFrame:
+    return pd.DataFrame({key: outcome.runs.mean() for key, outcome in outcomes.items()}).T
+
+
+def _party_lines(
+    years: pd.DataFrame, x: alt.X, field: str, consumers: str, title: str
+) -> list[alt.Chart]:
+    """A line for each side's profit against the index of `years`, over a line at zero."""
+    palette = {"Aggregator": BLUE, consumers: ORANGE}
+    profits = years[["profit", "consumer_profit"]].set_axis(list(palette), axis=1)
+    table = profits.rename_axis(field).reset_index().melt(field, None, "party", "profit")
+    lines = alt.Chart(table, mark={"type": "line", "point": True}).encode(
+        x=x,
+        y=alt.Y("profit:Q", title=title),
+        color=colours("party", palette),
+        tooltip=[tip(field, field.capitalize()), tip("profit", title, ",.4~r")],
+    )
+    return [alt.Chart(pd.DataFrame({"profit": [0]}), mark="rule").encode(y="profit:Q"), lines]
