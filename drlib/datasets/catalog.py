@@ -13,12 +13,18 @@ import pandas as pd
 from drlib import reading
 from drlib.errors import InputError, look_up
 from drlib.locations import EXAMPLES
+from drlib.reading.limits import UPLOADS
+from drlib.reading.options import HELP
+from drlib.reading.units import parse_unit
 from drlib.series import national_holidays
 
 SETTINGS_FILE = "drlib.toml"
 DATA_VARIABLE = "DRLIB_DATA"
-SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xls", ".xlsx", ".parquet", ".xml")
-READING_OPTIONS = ("column", "unit", "timezone", "stamps", "dates", "sheet", "decimal", "encoding")
+SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet", ".xml"),
+    *(".gz", ".zip", ".bz2", ".xz"),
+)
+READING_OPTIONS = tuple(option for option in HELP if option != "kind")
 
 
 @dataclass(frozen=True)
@@ -50,12 +56,14 @@ class Entry:
     options: Mapping[str, str] = field(default_factory=dict)
 
     def holds(self, kind: str) -> bool:
+        if unit := parse_unit(self.options.get("unit", "")):
+            return unit.kind == kind
         return isinstance(self.source, bytes) or kind in reading.kinds(self.source)
 
     def read(self, kind: str | None = None, **options: Any) -> reading.Reading:
         options = {**self.options, **options, "kind": kind}
         if isinstance(self.source, bytes):
-            return reading.read(self.source, name=self.label, **options)
+            return reading.read(self.source, name=self.label, limits=UPLOADS, **options)
         changed = self.source.stat().st_mtime_ns if self.source.exists() else 0
         found = _read_once(self.source, changed, **options)
         return replace(found, values=found.values.copy(deep=False))  # a caller may edit its own
@@ -63,7 +71,7 @@ class Entry:
     def open(self, kind: str | None = None, column: str | None = None) -> Dataset:
         """A Series if the file has one column or `column` names one, else a DataFrame."""
         found = self.read(kind, **({"column": column} if column else {}))
-        values = found.values if found.column is None else found.series()
+        values = found.meters() if found.column is None else found.series()
         return Dataset(
             values, self.label, self.synthetic, found.currency, self.country, (), found.values
         )
@@ -79,7 +87,11 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
         settings[name] = settings.get(name, {}) | own
     entries = {}
     for file in sorted(path.iterdir()):
-        if file.is_file() and file.suffix.lower() in SUFFIXES and not file.name.startswith("."):
+        if (
+            file.is_file()
+            and file.suffix.lower() in SUFFIXES
+            and not file.name.startswith((".", "~$"))
+        ):
             given = settings.get(file.name, {})
             label, synthetic = given.get("label", file.name), bool(given.get("synthetic"))
             entries[file.name] = Entry(

@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from drlib.reading.reader import Reading, Source, kinds, read
+from drlib.reading.reader import kinds, read
+from drlib.reading.result import Reading
+from drlib.reading.sources import Source
 
 __all__ = ["Reading", "kinds", "read", "read_load", "read_portfolio", "read_prices"]
 
@@ -20,9 +22,10 @@ def read_load(
 ) -> pd.Series:
     """One meter, in kWh an interval, indexed by interval starts.
 
-    `source` is a path, bytes or an open file. Options say what the file does not: the `column`,
-    its `unit` (such as "kW"), the `timezone` of its clock, and whether `stamps` mark each
-    interval's "start" or "end".
+    `source` is a path, bytes, an open file or a pandas object. Options say what the file does not:
+    the `column`, its `unit` (such as "kW"), the `timezone` of its clock, and whether `stamps` mark
+    each interval's "start" or "end". docs/data.md lists the others. Where a file can be read in
+    several ways, the error names the option that settles it.
     """
     options |= {"column": column, "unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="load", **options).series()
@@ -53,6 +56,9 @@ def read_portfolio(
     stamps: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Every meter in a file, a column each, in kWh an interval."""
+    """Every meter in a file, a column each, in kWh an interval.
+
+    Export, forecasts and a column that totals the others are left out.
+    """
     options |= {"unit": unit, "timezone": timezone, "stamps": stamps}
-    return read(source, kind="load", **options).values
+    return read(source, kind="load", **options).meters()

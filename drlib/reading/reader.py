@@ -1,189 +1,116 @@
-"""Read a tidy CSV: a time column, then value columns with the unit in their names."""
+"""Read a source: choose its sheet, and understand its table."""
 
 import gzip
-import io
-import os
 import zlib
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from drlib.errors import AmbiguousInput, InputError, check_choice
-from drlib.reading import zones
-from drlib.reading.units import LOAD_UNITS, PRICE_UNITS, Unit, find_unit
-from drlib.series import step_of
+from drlib.errors import AmbiguousInput, InputError
+from drlib.reading import vocabulary
+from drlib.reading.columns import match_name
+from drlib.reading.decoding import to_utf8
+from drlib.reading.delimited import locate
+from drlib.reading.limits import FILES, Limits, TooLarge
+from drlib.reading.options import KINDS, Options, check_options
+from drlib.reading.publishers import by_header
+from drlib.reading.result import Reading
+from drlib.reading.sources import Source, name_of, open_source
+from drlib.reading.table import NothingHere
+from drlib.reading.understanding import understand
+from drlib.reading.units import parse_unit
 
-Source = str | os.PathLike[str] | bytes | IO[Any]
-MAX_INTERVALS = 20_000_000
+
+def read(
+    source: Source, *, name: str | None = None, limits: Limits = FILES, **options: Any
+) -> Reading:
+    """Read the series of a file. `name` is its name, if it comes as bytes.
+
+    The options are listed in docs/data.md. `kind` is "load" or "price", for a file with both.
+    """
+    checked = check_options(options)
+    name = name or name_of(source)
+    parts = open_source(source, checked, limits)
+    if checked.sheet is not None:
+        if "" in parts:
+            raise InputError("The file has no sheets. Leave out the option sheet.")
+        if (sheet := match_name(checked.sheet, list(parts))) is None:
+            raise AmbiguousInput(f"There is no sheet {checked.sheet[:60]!r}.", "sheet", list(parts))
+        parts = {sheet: parts[sheet]}
+    outcomes: dict[str, Reading | InputError] = {}
+    holding: list[str] = []
+    for sheet, table in parts.items():
+        try:
+            outcomes[sheet] = understand(table(), checked, limits, f"{sheet} {name}")
+        except TooLarge:
+            raise
+        except InputError as error:
+            outcomes[sheet] = error
+        # A damaged sheet counts, or the summary beside it would be read in its place.
+        holding = [key for key, found in outcomes.items() if not isinstance(found, NothingHere)]
+        if len(holding) > 1:
+            choices = holding + [key for key in parts if key not in outcomes]
+            raise AmbiguousInput(
+                "Several sheets or files hold series. Which is meant?", "sheet", choices
+            )
+    if len(parts) != 1 and not holding:
+        raise InputError(
+            f"None of the {len(parts)} sheets or files has a table of times and "
+            f"{checked.kind or 'load or price'} values."
+        )
+    sheet = holding[0] if holding else next(iter(parts))
+    found = outcomes[sheet]
+    if isinstance(found, InputError):
+        if len(parts) > 1 and not isinstance(found, AmbiguousInput):
+            raise InputError(f"{sheet}: {found}") from None
+        raise found
+    if isinstance(source, pd.Series | pd.DataFrame) and "zone_inferred" in source.attrs:
+        _check_read_again(found, checked)
+        found.values.attrs["zone_inferred"] |= (
+            source.attrs["zone_inferred"] and not checked.timezone
+        )
+    if len(parts) > 1:
+        return replace(found, notes=(f"Only “{sheet}” holds {found.kind} values.", *found.notes))
+    return found
 
 
-@dataclass(frozen=True)
-class Reading:
-    """A file's series, and how the file was understood."""
-
-    values: pd.DataFrame  # kWh an interval or prices per kWh, a column a series
-    kind: str  # "load" or "price"
-    column: str | None  # the column meant, when there is no doubt
-    layout: str
-    unit: str
-    stamps: str
-    currency: str | None
-    notes: tuple[str, ...]
-
-    def series(self) -> pd.Series:
-        if self.column is None:
-            question = f"The file has {self.values.shape[1]} {self.kind} columns. Which is meant?"
-            raise AmbiguousInput(question, "column", list(self.values.columns))
-        return self.values[self.column]
-
-    def summary(self) -> dict[str, Any]:
-        """Plain facts about the column meant, or about all of them."""
-        values = self.values if self.column is None else self.values[[self.column]]
-        index, numbers = values.index, values.to_numpy()
-        facts: dict[str, Any] = {
-            "kind": self.kind,
-            "layout": self.layout,
-            "columns": list(values.columns),
-            "unit": self.unit,
-            "stamps": self.stamps,
-            "timezone": None if index.tz is None else str(index.tz),
-            "rows": len(index),
-            "step_minutes": step_of(values).total_seconds() / 60,
-            "first": index[0].isoformat(),
-            "last": index[-1].isoformat(),
-            "missing": int(np.isnan(numbers).sum()),
-        }
-        if self.kind == "load":
-            facts["total_kwh"] = round(float(np.nansum(numbers)), 6)
-        else:
-            facts["mean_per_mwh"] = round(float(np.nanmean(numbers)) * 1000, 6)
-            facts["currency"] = self.currency
-        return facts | {"notes": list(self.notes)}
+def _check_read_again(found: Reading, options: Options) -> None:
+    """A series that drlib has read keeps its column's name, such as "load_mw", but is in kWh."""
+    unit = parse_unit(found.unit)
+    if options.unit is None and (unit is None or unit.scale != 1 or unit.is_power):
+        own = "kWh" if found.kind == "load" else f"{found.currency or ''}/kWh"
+        question = (
+            f"The series was converted to {own} when it was read, but its name says {found.unit}."
+        )
+        raise AmbiguousInput(question, "unit", [own, found.unit])
 
 
 def kinds(path: Path) -> set[str]:
     """What a file seems to hold, from a quick look at its start: "load", "price" or both."""
     try:
-        with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
-            header = file.readline(65536).decode(errors="replace")
+        with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
+            head = file.read(32_768)
     except (OSError, EOFError, zlib.error):
-        header = ""
-    found = {unit.kind for name in header.split(",") if (unit := find_unit(name))}
-    return found or {"load", "price"}
+        return set(KINDS)
+    return set(_kinds(b"\n".join(head.split(b"\n", 16)[:16])) or KINDS)
 
 
-def read(
-    source: Source,
-    *,
-    kind: str | None = None,
-    column: str | None = None,
-    unit: str | None = None,
-    timezone: str | None = None,
-    stamps: str | None = None,
-    name: str | None = None,
-) -> Reading:
-    """Read the "load" or "price" columns of a file. `name` is its name, if it comes as bytes."""
-    stamps = check_choice("stamps", stamps or "start", ["start", "end"])
-    table = _table(source, name)
-    units = _units(list(table.columns[1:]), kind, column, unit)
-    values = pd.DataFrame({name: _numbers(table[name]) for name in units})
-    if values.isna().all(axis=None):
-        raise InputError("The file has no readings: every value is empty.")
-    values, notes = _on_regular_index(values, table.iloc[:, 0], timezone, stamps)
-    hours = step_of(values).total_seconds() / 3600
-    values = values * [u.scale * (hours if u.is_power else 1) for u in units.values()]
-    first = next(iter(units.values()))
-    values.attrs = {"zone_inferred": any("clock changes fit" in note for note in notes)}
-    if first.currency:
-        values.attrs["currency"] = first.currency
-    only = next(iter(units)) if len(units) == 1 else None
-    written = ", ".join(dict.fromkeys(u.name for u in units.values()))
-    return Reading(values, first.kind, only, "tidy CSV", written, stamps, first.currency, notes)
-
-
-def _table(source: Source, name: str | None) -> pd.DataFrame:
+@lru_cache(maxsize=256)
+def _kinds(head: bytes) -> tuple[str, ...]:
     try:
-        if isinstance(source, str | os.PathLike):
-            name, raw = Path(source).name, Path(source).read_bytes()
-        else:
-            raw = source if isinstance(source, bytes) else source.read()
-        raw = raw.encode() if isinstance(raw, str) else raw
-        raw = gzip.decompress(raw) if raw[:2] == b"\x1f\x8b" else raw
-        table = pd.read_csv(io.BytesIO(raw), skipinitialspace=True, low_memory=False)
-    except (OSError, EOFError, ValueError, zlib.error) as error:
-        raise InputError(f"Cannot read {name or 'the file'} as CSV: {error}") from None
-    if table.shape[1] < 2 or len(table) < 2:
-        raise InputError("The file needs a time column, a value column and at least two rows.")
-    return table.rename(columns=str.strip)
-
-
-def _units(
-    names: list[str], kind: str | None, column: str | None, unit: str | None
-) -> dict[str, Unit]:
-    if column is not None:
-        names = [check_choice("column", column, names)]
-    if unit is not None and find_unit(unit) is None:
-        raise InputError(f"Unknown unit {unit!r}. Write it as kWh, MW or EUR/MWh.")
-    found = {name: u for name in names if (u := find_unit(unit or name))}
-    if not found:
-        choices = {"load": LOAD_UNITS, "price": PRICE_UNITS}.get(kind or "")
-        question = f"The column {names[0]!r} does not name its unit."
-        raise AmbiguousInput(question, "unit", choices or LOAD_UNITS + PRICE_UNITS)
-    present = sorted({u.kind for u in found.values()})
-    if kind is None and len(present) > 1:
-        raise AmbiguousInput("The file holds both load and prices.", "kind", present)
-    kind = kind or present[0]
-    if kind not in present:
-        raise InputError(f"The file has no {kind} column: its units are those of {present[0]}.")
-    return {name: u for name, u in found.items() if u.kind == kind}
-
-
-def _numbers(column: pd.Series) -> pd.Series:
-    numbers = pd.to_numeric(column, errors="coerce").astype(float)
-    bad = column.notna() & ~np.isfinite(numbers)
-    if bad.any():
-        row = int(bad.argmax())
-        raise InputError(f"Line {row + 2}, {column.name}: {column.iloc[row]!r} is not a number.")
-    return numbers
-
-
-def _on_regular_index(
-    values: pd.DataFrame, text: pd.Series, timezone: str | None, stamps: str
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    text = text.astype(str)
-    has_offset = text.str.contains(r":\d\d(?:Z|[+-]\d\d:?\d\d)$").any()
-    index = pd.DatetimeIndex(
-        pd.to_datetime(text, format="ISO8601", errors="coerce", utc=has_offset)
+        found = locate(to_utf8(head)[0], None)
+    except InputError:
+        return ()
+    names = found[2].names if found else []
+    units = [parse_unit(name, vocabulary.PRICE_PROPER(name)) for name in names[:40]]
+    stated = {unit.kind for unit in [*units, parse_unit(by_header(names).unit or "")] if unit}
+    bare = [name for name, unit in zip(names, units, strict=False) if not unit]
+    # A column that is named for the other kind, but has no unit, gets a question when it is read.
+    named = {"price"} if any(map(vocabulary.PRICE_PROPER, bare)) else set()
+    named |= (
+        {"load"} if any(vocabulary.LOAD(n) and not vocabulary.PRICE(n) for n in bare) else set()
     )
-    if index.hasnans:
-        row = int(index.isna().argmax())
-        raise InputError(f"Line {row + 2}: {text.iloc[row]!r} is not a time like 2024-07-26 14:00.")
-    if index.nunique() < 2:
-        raise InputError("The file needs at least two different times.")
-    step = index.unique().sort_values().to_series().diff().mode().iloc[0]
-    if (index.max() - index.min()) / step > MAX_INTERVALS:
-        raise InputError(f"The file spans more than {MAX_INTERVALS:,} intervals. Check its dates.")
-    index -= step * int(stamps == "end")
-    notes = []
-    if timezone:
-        zone = zones.check_zone(timezone)
-        index = index.tz_convert(zone) if has_offset else zones.localize(index, zone)
-        if index.hasnans:
-            row = int(index.isna().argmax())
-            raise InputError(f"Line {row + 2}: {text.iloc[row]} does not exist in {zone}.")
-    elif not has_offset and (fitting := zones.infer_zone(index, step)):
-        index = zones.localize(index, fitting)
-        notes.append(f"The file names no time zone. Its clock changes fit {fitting}.")
-    for flaw, what in [
-        (index.duplicated(), "comes twice"),
-        ((index - index.min()) % step != pd.Timedelta(0), "is off the file's usual step"),
-    ]:
-        if flaw.any():
-            raise InputError(f"Line {flaw.argmax() + 2}: {text.iloc[flaw.argmax()]} {what}.")
-    full = pd.date_range(index.min(), index.max(), freq=step, name="time")
-    if len(full) > len(index):
-        notes.append(f"{len(full) - len(index):,} intervals have no row, and are left missing.")
-    return values.set_axis(index).reindex(full), tuple(notes)
+    return tuple(stated | named) if stated else ()

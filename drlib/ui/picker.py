@@ -9,14 +9,35 @@ from drlib import charts, words
 from drlib.datasets import Dataset, Entry, catalog
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
+from drlib.reading.units import LOAD_UNITS, price_units
+from drlib.reading.zones import BY_OFFSETS
 from drlib.series import fill_gaps, step_of
 from drlib.series.checks import describe_step, nearly_complete
 from drlib.ui.controls import Control, dropdown, offer
-from drlib.ui.views import View
+from drlib.ui.views import View, is_strict
 from drlib.ui.widgets import Upload, box, fold, set_visible
 
 UPLOAD, NONE, SUM = "upload", "none", "(sum)"
 FILLS = {"": "Leave them missing", "line": "Draw a straight line", "week": "Copy the week before"}
+# A control's title is typeset, so it never holds a file's own words. The question is shown as text.
+TITLES = {
+    "column": "Column",
+    "unit": "Unit",
+    "timezone": "Time zone",
+    "stamps": "Each time marks the interval's",
+    "dates": "Order of dates",
+    "decimal": "Decimal mark",
+    "sheet": "Sheet or file",
+    "time": "Time column",
+    "readings": "The values are",
+    "repeats": "Of rows with the same time, take the",
+}
+ZONES = sorted(
+    {*BY_OFFSETS, "UTC", "Etc/GMT-1", "Europe/Berlin", "Asia/Seoul", "Asia/Tokyo", "Asia/Kolkata"}
+    | {"Asia/Shanghai", "Australia/Brisbane", "Australia/Perth", "Africa/Johannesburg"}
+)
+CORRECTIONS = ("unit", "stamps", "timezone")
+Menus = dict[str, tuple[str, dict[str, str]]]  # for each part: a title, and {key: label}
 
 
 class Data(Control):
@@ -51,6 +72,7 @@ class Data(Control):
         self._key, self._quiet = "", False
         self._dropdowns: dict[str, Any] = {}
         self._extras = box(name="dr-stack")
+        self._corrections: Any = None  # made on the first upload, since most visits have none
         self._preview = View(self._describe)
         files = dropdown()
         files.observe(lambda _: self._choose_file(), "value")
@@ -122,43 +144,69 @@ class Data(Control):
 
     def _choose_part(self, part: str, value: str | None) -> None:
         if not self._quiet and value is not None:
-            self._open(self._key, self._parts | {part: value})
+            # The questions that followed from another answer may no longer arise.
+            order = list(self._asked)
+            later = order[order.index(part) + 1 :] if part in order else []
+            self._asked = {name: self._asked[name] for name in order if name not in later}
+            stale = {*later, *(["column", *CORRECTIONS] if part == "sheet" else [])}
+            kept = {name: given for name, given in self._parts.items() if name not in stale}
+            self._open(self._key, kept | {part: value})
             self.on_change()
 
     def _open(self, key: str, parts: dict[str, str]) -> None:
         if key != self._key or not parts:
             self._asked = {}
         self._key, self._parts = key, parts
-        menus: dict[str, tuple[str, dict[str, str]]] = {}
+        menus: Menus = {}
         try:
             self._outcome = None if key == NONE else self._dataset(self._entries[key], menus)
         except AmbiguousInput as question:
             self._asked[question.option] = question
-            self._outcome = InputError(f"{question.question} Choose under “{self.label}”.")
+            title = TITLES.get(question.option, self.label)
+            self._outcome = InputError(f"{self.label}: {question.question} Choose under “{title}”.")
         except InputError as error:
             self._outcome = InputError(f"{self._entries[key].label}: {error}")
+        except Exception:
+            if is_strict() or key != UPLOAD:
+                raise
+            # Left to rise, the error would be logged, and it may quote the upload.
+            self._outcome = InputError("The file could not be read. Try saving it as plain CSV.")
         asked = {
-            option: (question.question, {"": "Choose…"} | {c: c for c in question.choices})
+            option: (TITLES[option], {"": "Choose…"} | {c: c for c in question.choices})
             for option, question in self._asked.items()
         }
-        self._show(asked | menus)
+        self._show(asked | menus, self._correction_menus() if key == UPLOAD else {})
+
+    def _correction_menus(self) -> Menus:
+        """Ways to overrule what the reader assumed. A --data folder has drlib.toml for that."""
+        currency = self._last_read[1].currency if self._last_read else None
+        units = price_units(currency) if self._kind == "price" else LOAD_UNITS
+        units = (*units, *filter(None, [self._parts.get("unit")]))
+        choices = {"unit": units, "stamps": ("start", "end"), "timezone": ZONES}
+        return {
+            part: (TITLES[part], {"": "As found in the file"} | {c: c for c in choices[part]})
+            for part in CORRECTIONS
+            if part not in self._asked
+        }
 
     def _read(self, entry: Entry) -> Reading:
-        answers = {part: value for part in self._asked if (value := self._parts.get(part))}
+        options = [*self._asked, *CORRECTIONS]
+        answers = {part: value for part in options if (value := self._parts.get(part))}
         if self._last_read is None or self._last_read[0] != (entry.key, answers):
             self._last_read = (entry.key, answers), entry.read(self._file_kind, **answers)
         return self._last_read[1]
 
-    def _dataset(self, entry: Entry, menus: dict[str, tuple[str, dict[str, str]]]) -> Dataset:
+    def _dataset(self, entry: Entry, menus: Menus) -> Dataset:
         found = self._read(entry)
         table, label, notes = found.values, entry.label, []
-        values: pd.Series | pd.DataFrame = table
+        meters = found.meters()
+        values: pd.Series | pd.DataFrame = meters
         if self._kind != "portfolio" and table.shape[1] == 1:
             values = table.iloc[:, 0]
         elif self._kind != "portfolio":
             columns = {str(name): str(name) for name in table.columns}
             first = found.column or ("" if self.is_private else next(iter(columns)))
-            columns |= {SUM: "All of them, summed"} if self._summed else {}
+            columns |= {SUM: "All of them, summed"} if self._summed and meters.shape[1] > 1 else {}
             title = "Meter" if self._kind == "load" else "Column"
             menus["column"] = title, ({} if first else {"": "Choose…"}) | columns
             column = self._parts["column"] = self._parts.get("column") or first
@@ -166,10 +214,10 @@ class Data(Control):
                 self._parts["column"] = ""
                 raise InputError(f"it has {table.shape[1]} columns. Choose one under “{title}”.")
             if column == SUM:
-                whole = nearly_complete(table)
+                whole = nearly_complete(meters)
                 if not whole.any():
                     raise InputError("every meter has too many gaps to be summed. Choose one.")
-                values = table.loc[:, whole].sum(axis=1, skipna=False).rename("sum")
+                values = meters.loc[:, whole].sum(axis=1, skipna=False).rename("sum")
                 values.attrs, label = table.attrs, f"{label}, {whole.sum()} meters summed"
                 if not whole.all():
                     notes.append(f"{(~whole).sum()} with many gaps are left out.")
@@ -181,10 +229,11 @@ class Data(Control):
                 values, filled = fill_gaps(values, method)
                 notes.append(f"{words.count(filled, 'gap')} filled: {FILLS[method].lower()}.")
         return Dataset(
-            values, label, entry.synthetic, found.currency, entry.country, tuple(notes), table
+            values, label, entry.synthetic, found.currency, entry.country, tuple(notes), meters
         )
 
-    def _show(self, menus: dict[str, tuple[str, dict[str, str]]]) -> None:
+    def _show(self, usual: Menus, corrections: Menus) -> None:
+        menus = usual | corrections
         self._quiet = True
         try:
             offer(self.widget, self._labels(), self._key)
@@ -195,7 +244,12 @@ class Data(Control):
                 offer(self._dropdowns[part], options, chosen if chosen in options else None)
         finally:
             self._quiet = False
-        self._extras.children = tuple(self._dropdowns.values())
+        children = [self._dropdowns[part] for part in usual]
+        if corrections:
+            self._corrections = self._corrections or fold("Correct the unit or the times")
+            self._corrections.children[0].children = [self._dropdowns[p] for p in corrections]
+            children.append(self._corrections)
+        self._extras.children = tuple(children)
         set_visible(self._about, isinstance(self._outcome, Dataset))
         if self.is_private:
             self._about.selected_index = 0
@@ -207,8 +261,8 @@ class Data(Control):
         return widget
 
     def _describe(self) -> Any:
-        data = self.value
-        if data is None or self._last_read is None:
+        data = self._outcome
+        if not isinstance(data, Dataset) or self._last_read is None:
             return None
         found, values = self._last_read[1], data.values
         index = values.index
@@ -218,12 +272,17 @@ class Data(Control):
             "Step": describe_step(step_of(values)),
             "Stamps": f"interval {found.stamps}s",
             "Zone": str(index.tz or "none: local clock"),
-            "Period": f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}",
+            "Period": f"{index[0]:%Y-%m-%d %H:%M} to {index[-1] + step_of(values):%Y-%m-%d %H:%M}",
             "Missing": f"{values.isna().to_numpy().sum():,} of {values.size:,}",
         }
+        if isinstance(values, pd.DataFrame):
+            facts["Meters"] = f"{values.shape[1]:,}"
+        if self._kind != "price":
+            facts["Total"] = words.energy(float(values.sum().sum()))
         line = values if isinstance(values, pd.Series) else values.mean(axis=1)
         return [
             pd.DataFrame({"What": list(facts), "As read": list(facts.values())}),
             *found.notes,
+            *data.notes,
             charts.series.overview(line, data.currency, is_price=self._kind == "price"),
         ]

@@ -1,0 +1,299 @@
+"""From stamps as written to instants: which end they mark, and which zone they are in."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.errors import InputError
+from drlib.reading import zones
+from drlib.reading.options import Options
+from drlib.reading.periods import place_periods
+from drlib.reading.publishers import Publisher
+from drlib.reading.stamps import DAY, NONE
+from drlib.reading.steps import usual_step
+from drlib.reading.table import Table
+from drlib.reading.timing import Times
+from drlib.reading.vocabulary import PERSONAL, ZONE, fold
+
+
+@dataclass(frozen=True)
+class Instants:
+    seconds: np.ndarray  # since 1970: in UTC if there is a zone, or else on the file's clock
+    keep: np.ndarray  # false for a row in an hour that the clocks skip
+    are_ends: bool
+    stamps: str  # as the file has them
+    zone: dt.tzinfo | None
+    zone_inferred: bool
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What the values tell about the stamps."""
+
+    meter: np.ndarray | None  # each row's meter, in a long table
+    values: np.ndarray  # a row of this for each column of the table
+    filled: np.ndarray
+
+
+def settle(
+    table: Table, times: Times, rows: Rows, options: Options, publisher: Publisher
+) -> Instants:
+    notes = times.notes
+    zone, winter, inferred = _stated_zone(table, times, options, publisher)
+    stamps, moved = options.stamps or times.stamps, times.period is not None
+    if moved:
+        stamps, fitted = place_periods(table, times, rows.filled, options.stamps, zone)
+        if fitted is not None and zone is None:
+            zone, inferred = fitted, True
+    clock = times.clock
+    one = slice(None) if rows.meter is None else rows.meter == np.bincount(rows.meter).argmax()
+    step = usual_step(np.sort(clock[one])) or usual_step(np.sort(clock))
+    if not step:
+        raise InputError("The file needs at least two different times.")
+    clock, step, ends_seen = _tidy(clock, one, step, notes)
+    if step >= 23 * zones.HOUR:  # days differ in length where clocks change, so they get no zone
+        stamps = options.stamps or (stamps if (clock % DAY).any() else None) or "start"
+        return Instants(clock, np.ones(len(clock), bool), stamps == "end", stamps, None, False)
+
+    is_own_index = (
+        table.form == "pandas object" and table.columns[times.columns[0]].dtype.kind == "M"
+    )
+    stamps = stamps or ("end" if ends_seen else publisher.stamps) or _stamps_in_title(table)
+    if stamps is None and not is_own_index and _runs_to_midnight(clock, step):
+        stamps = "end"
+        notes.append("Stamps are taken as interval ends, since the days run up to midnight.")
+    lags = (0, 1) if stamps == "end" and not moved else (0,)
+
+    offset = times.offset
+    if offset is not None and (offset != NONE).all():
+        seconds, keep = clock - offset, np.ones(len(clock), dtype=bool)
+        zone = _zone_for_offsets(seconds, offset, zone, times, options, publisher)
+        inferred = inferred and times.period is not None
+    else:
+        own, filled = np.sort(clock[one]), np.sort(clock[one][rows.filled[one]])
+        if zone and winter and all(zones.evidence(zone, own, filled, step, n) < 0 for n in lags):
+            zone = winter
+            notes.append(f"The clock does not change in spring, so it is taken as {zone}.")
+        if zone is None and offset is not None:
+            marked = offset != NONE
+            zone = zones.with_offsets(clock[marked] - offset[marked], offset[marked])
+        if zone is None:
+            zone = _infer_zone(own, filled, step, lags)
+            if zone is None and stamps is None and (zone := _infer_zone(own, filled, step, (1,))):
+                stamps, lags = "end", (1,)
+                notes.append("Stamps are taken as interval ends, which the clock changes fit.")
+            if inferred := zone is not None:
+                notes.append(f"The file names no time zone. Its clock changes fit {zone}.")
+        seconds, keep = clock, np.ones(len(clock), dtype=bool)
+        if zone is not None:
+            lag = min(lags, key=lambda lag: _flaws(zone, own, filled, lag))
+            seconds, keep = _localize(zone, clock, lag, offset, rows)
+            trusted = publisher.timezone is not None and options.timezone is None
+            _check_skipped(table, clock, keep, rows, zone, trusted, notes)
+    if zone is not None and step > zones.HOUR and (np.diff(np.unique(seconds)) % step).any():
+        seconds, zone, inferred = clock, None, False
+        notes.append("The steps follow the local clock through its changes, so no zone is set.")
+    if stamps is None and not is_own_index:
+        notes.append("The file does not say which end its stamps mark. They are taken as starts.")
+    stamps = stamps or "start"
+    return Instants(seconds, keep, stamps == "end" and not moved, stamps, zone, inferred)
+
+
+def _stated_zone(
+    table: Table, times: Times, options: Options, publisher: Publisher
+) -> tuple[dt.tzinfo | None, dt.tzinfo | None, bool]:
+    """The zone, its winter time if that may be meant instead, and whether it is only assumed."""
+    named = next(filter(None, (zones.named_in(table.names[n]) for n in times.columns)), None)
+    if named == (dt.UTC, None) and times.offset is None:
+        times.offset = np.zeros(len(times.clock), dtype=int)
+    if options.timezone:
+        return ZoneInfo(options.timezone), None, False
+    if times.zone is not None:
+        return times.zone, None, False
+    named = named or _zone_in_title(table) or _zone_in_column(table)
+    if named:
+        # ENTSO-E heads every area's file "CET/CEST", and names the area as "BZN|NL".
+        area = re.search(r"(?i)BZN\|([a-z]{2})", " ".join(table.names))
+        local = zones.of_country(area[1]) if area else None
+        sample = times.clock[:: len(times.clock) // 50 + 1]
+        if local and (zones.offsets_at(local, sample) == zones.offsets_at(named[0], sample)).all():
+            return local, named[1], False
+        return *named, False
+    if publisher.timezone is None or publisher.zone_is == "likely":
+        return None, None, False
+    if assumed := publisher.zone_is == "assumed":
+        times.notes.append(
+            f"The file names no time zone. This layout suggests {publisher.timezone}."
+        )
+    return ZoneInfo(publisher.timezone), None, assumed
+
+
+def _titles(table: Table) -> list[str]:
+    return [" ".join(row) for row in table.preamble if not PERSONAL("".join(row[:1]))]
+
+
+def _zone_in_title(table: Table) -> tuple[dt.tzinfo, dt.tzinfo | None] | None:
+    """Only where a title speaks of the times. "Exported at 10:00 UTC" does not."""
+    about_times = re.compile(
+        r"\b(time ?zone|zeitzone|fuseau|times|timestamps|saat dilimi)\b|시간대"
+    )
+    titles = [title for title in _titles(table) if about_times.search(fold(title))]
+    return next(filter(None, map(zones.named_in, titles)), None)
+
+
+def _zone_in_column(table: Table) -> tuple[dt.tzinfo, dt.tzinfo | None] | None:
+    for position, name in enumerate(table.names):
+        if (
+            ZONE(name)
+            and len(cells := table.sample(position).unique()) == 1
+            and "/" in str(cells[0])
+        ):
+            return zones.named_in(str(cells[0]))
+    return None
+
+
+def _stamps_in_title(table: Table) -> str | None:
+    span = "(?:hour|interval|period)s?"
+    pattern = rf"\b{span} end(?:ing)?\b|\bend of (?:the |each )?{span}\b"
+    return "end" if any(re.search(pattern, fold(title)) for title in _titles(table)) else None
+
+
+def _tidy(
+    clock: np.ndarray, one: np.ndarray | slice, step: int, notes: list[str]
+) -> tuple[np.ndarray, int, bool]:
+    """Mend stamps that are written in a way of their own. Such ways may show that they are ends."""
+    are_ends = False
+    if step >= 50 and (past := clock % 60).any() and (step % 30 or not step % 60 or step > 200):
+        are_ends = bool((past == 59).all())
+        clock = (clock + 30) // 60 * 60
+        step = usual_step(np.sort(clock[one])) or 60
+        notes += ["Stamps are rounded to the minute."] * bool((past > 0).mean() > 0.01)
+    if step >= 300 and not ((clock + 60) % step).any():
+        clock, are_ends = clock + 60, True
+        notes.append("Stamps mark the last minute of each interval.")
+    # A midnight under the day that it ends comes right after that day's last other stamp.
+    starts = np.flatnonzero(np.diff(clock, prepend=clock[0] - 1))
+    runs = clock[starts]
+    midnight = runs % DAY == 0
+    late = midnight & (np.diff(runs, prepend=runs[0]) == step - DAY)
+    if step <= 6 * zones.HOUR and late.any() and 2 * late.sum() >= midnight.sum():
+        # The last row of one meter, followed by the first of the next, looks the same.
+        repeats_its_day = np.diff(runs, append=runs[-1])[late] == step
+        day_has_start = np.isin(runs[late], runs[midnight & ~late])
+        if not (repeats_its_day & day_has_start).any():
+            late = (
+                midnight
+                & (np.diff(runs, prepend=runs[0]) < 0)
+                & (runs // DAY == np.roll(runs, 1) // DAY)
+            )
+            clock = clock + DAY * np.repeat(late, np.diff(starts, append=len(clock)))
+            are_ends = True
+            notes.append("Midnight is written under the day that it ends, so stamps are ends.")
+    return clock, step, are_ends
+
+
+def _runs_to_midnight(clock: np.ndarray, step: int) -> bool:
+    return bool(clock.min() % DAY == step and clock.max() % DAY == 0)
+
+
+def _zone_for_offsets(
+    seconds: np.ndarray,
+    offset: np.ndarray,
+    zone: dt.tzinfo | None,
+    times: Times,
+    options: Options,
+    publisher: Publisher,
+) -> dt.tzinfo:
+    """The instants are known, so the zone only sets the local clock."""
+    usual = [ZoneInfo(publisher.timezone)] if publisher.timezone else []
+    if options.timezone or times.zone:
+        return zone or dt.UTC
+    if usual and publisher.zone_is == "stated" and not offset.any():
+        return usual[0]
+    if zone is not None and zone != dt.UTC and not offset.any():
+        return zone
+    found = zones.with_offsets(seconds, offset, *usual, *[zone] if zone else [])
+    if found is None or (found == dt.UTC):
+        times.notes.append("Times are in UTC. Set timezone for rules that follow a local clock.")
+    return found or dt.UTC
+
+
+def _flaws(zone: dt.tzinfo, clock: np.ndarray, filled: np.ndarray, lag: int) -> int:
+    """Readings in an hour that the zone skips, and repeats outside the hour that it repeats."""
+    repeats = clock[1:][np.diff(clock) == 0]
+    skipped = np.less(*zones.passes(zone, filled - lag)).sum() if len(filled) else 0
+    return int(
+        skipped + (np.equal(*zones.passes(zone, repeats - lag)).sum() if len(repeats) else 0)
+    )
+
+
+def _infer_zone(
+    clock: np.ndarray, filled: np.ndarray, step: int, lags: tuple[int, ...]
+) -> dt.tzinfo | None:
+    """The zone that best explains the skipped and repeated hours, if any does."""
+    if len(filled) == len(clock) and (np.diff(clock) == step).all():
+        return None
+    fitting = [
+        (-score, _flaws(zone, clock, filled, lag), rank, zone)
+        for rank, zone in enumerate(map(ZoneInfo, zones.BY_CLOCK_CHANGES))
+        for lag in lags
+        if (score := zones.evidence(zone, clock, filled, step, lag)) > 0
+    ]
+    return min(fitting, key=lambda fit: fit[:3])[3] if fitting else None
+
+
+def _localize(
+    zone: dt.tzinfo, clock: np.ndarray, lag: int, stated: np.ndarray | None, rows: Rows
+) -> tuple[np.ndarray, np.ndarray]:
+    """A repeated stamp is its hour's second pass, or its first in a file that runs backwards."""
+    offset, later = zones.passes(zone, clock - lag)
+    keep = offset >= later
+    twice = np.flatnonzero(offset > later)
+    if len(twice):
+        order = np.sign(
+            np.diff(clock if rows.meter is None else clock[rows.meter == rows.meter[0]])
+        )
+        twice = twice[::-1] if order.mean() < -0.8 else twice
+        meter = np.zeros(len(twice)) if rows.meter is None else rows.meter[twice]
+        groups = defaultdict(list)
+        for row, key in zip(twice, zip(meter, clock[twice], strict=True), strict=True):
+            groups[key].append(row)
+        second = []
+        for first, *rest in groups.values():
+            # Where rows are also copied, the second pass is known by its other values.
+            values = rows.values[:, first].tobytes()
+            second += [row for row in rest if rows.values[:, row].tobytes() != values] or rest[-1:]
+        offset[second] = later[second]
+    if stated is not None:
+        offset, keep = np.where(stated == NONE, offset, stated), keep | (stated != NONE)
+    return clock - offset, keep
+
+
+def _check_skipped(
+    table: Table,
+    clock: np.ndarray,
+    keep: np.ndarray,
+    rows: Rows,
+    zone: dt.tzinfo,
+    trusted: bool,
+    notes: list[str],
+) -> None:
+    """Rows in a skipped hour may be padding. With readings of their own, the zone is wrong."""
+    skipped = np.flatnonzero(~keep)
+    real = skipped[np.nan_to_num(rows.values[:, skipped]).any(axis=0)]
+    if len(real) and not trusted:
+        when = pd.Timestamp(clock[real[0]], unit="s")
+        winter = -int(zones.passes(zone, clock[real[:1]])[0][0]) // zones.HOUR
+        raise InputError(
+            f"{table.where(real[0])}: {when:%Y-%m-%d %H:%M} does not exist in {zone}, where the "
+            f"clocks skip that hour. For a clock that never changes, set timezone to "
+            f"Etc/GMT{winter:+d}."
+        )
+    if len(skipped):
+        notes.append(f"Left out: {words.count(len(skipped), 'row')} in an hour that clocks skip.")

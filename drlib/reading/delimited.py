@@ -1,0 +1,239 @@
+"""Text with a separator, into a table. Workbooks come this way too, written out with tabs."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError
+from drlib.reading import vocabulary
+from drlib.reading.finding import Frame, Row, dates_run_across, find_frame
+from drlib.reading.limits import Limits
+from drlib.reading.numbers import decimal_mark, is_missing, is_number
+from drlib.reading.stamps import looks_like
+from drlib.reading.table import NothingHere, Table, unique_names
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+HEAD_ROWS, HEAD_BYTES = 160, 2**21
+_NA = ["", "NA", "N/A", "NaN", "nan", "null", "Null", "NULL", "None", "-", "?", "ND", "#N/A", "n/e"]
+
+
+def as_tsv(rows: Iterable[Iterable[object]]) -> bytes:
+    out = io.StringIO()
+    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(rows)
+    return out.getvalue().encode(errors="replace")
+
+
+def read_delimited(
+    text: bytes,
+    limits: Limits,
+    decimal: str | None = None,
+    separator: str | None = None,
+    typed: bool = False,
+) -> Table:
+    """With `typed`, true numbers are written with a point, whatever mark the text cells use."""
+    if not text or text.isspace():
+        raise NothingHere("The file is empty.")
+    count = text.count(b"\n") + 1
+    limits.check("rows", count)
+    text = _with_whole_headers(text)
+    found = locate(text, separator)
+    if found is None and separator is None and (respaced := _unusual(text, limits)):
+        text, found = respaced, locate(respaced, None)
+    is_flat = found is None or found[2].dated_rows == 1
+    if is_flat and (turned := _turned(text, separator, limits)):
+        table = read_delimited(turned, limits, decimal, "\t", typed)
+        return replace(table, form="text with a column a date", line_word="Column")
+    if found is None:
+        if text.lstrip()[:1] in (b"{", b"["):
+            raise NothingHere("The file is JSON, not a table. Save it as CSV.")
+        raise NothingHere(
+            f"No table was found in lines 1 to {min(count, HEAD_ROWS)}. The file needs rows that "
+            "each have a date, such as 2024-07-26 14:00, and a number."
+        )
+    separator, rows, frame = found
+    body = rows[frame.start :]
+    width = max(len(frame.names), *map(len, body))
+    limits.check("columns", width)
+    limits.check("cells", width * (count - frame.start))
+
+    names = frame.names + [""] * (width - len(frame.names))
+    cells = [[row[n] for row in body[:24] if n < len(row) and row[n]] for n in range(width)]
+    numeric = [n for n in range(width) if _holds_numbers(names[n], cells[n])]
+    some = dict.fromkeys(row[n] for row in body for n in numeric[:12] if n < len(row))
+    mark, doubtful = (decimal, None) if decimal else decimal_mark(some)
+    if (typed or separator == ",") and doubtful and not any("," in cell for cell in some):
+        mark = "."
+    # Until the decimal mark is known, 1.234 has to stay text. Between commas it has one meaning.
+    native = "." if typed else mark or ("." if separator == "," else None)
+    if separator == "," and native == ",":
+        native = None
+    as_text = set(range(width)) - set(numeric if native else [])
+    skipped = _skip_lines(text, frame.start)
+    _check_ending(text, body, separator, count)
+    parsed = _parse(text[skipped:], separator, width, as_text, native or ".", frame.start)
+    lines = np.arange(len(parsed), dtype=np.int32) + frame.start + 1
+    columns = [c if c.dtype.kind in "iufb" else c.astype(object) for _, c in parsed.items()]
+    _check_surplus(columns, frame, body, lines)
+    form = f"text with {SEPARATORS[separator]}"
+    return Table(unique_names(names), columns, lines, form, frame.preamble, mark)
+
+
+def locate(text: bytes, separator: str | None) -> tuple[str, list[Row], Frame] | None:
+    """The separator, the first rows, and the table among them."""
+    lines = _head(text)
+    best, most = None, 0.0
+    for candidate in [separator] if separator else SEPARATORS:
+        if sum(candidate in line for line in lines) <= most:
+            continue
+        rows = [_split(line, candidate) for line in lines]
+        # Decimal commas split rows too, so commas come last and must do better than the others.
+        if (frame := find_frame(rows)) and frame.dated_rows > most:
+            best, most = (candidate, rows, frame), 1.5 * frame.dated_rows
+    return best
+
+
+def _with_whole_headers(text: bytes) -> bytes:
+    """Join quoted headers that run over lines. Blank lines above keep the rows' numbers right."""
+
+    def join(field: re.Match[bytes]) -> bytes:
+        is_text = not re.search(rb"\d[-/.:]\d+[-/.:]\d", field[0])
+        return field[0].replace(b"\n", b" ") if is_text else field[0]
+
+    head = text[:8192]
+    joined = re.sub(rb'(?<![^\n,;\t|])"[^"]{0,200}"', join, head)
+    lost = head.count(b"\n") - joined.count(b"\n")
+    return b"\n" * lost + joined + text[8192:] if lost else text
+
+
+def _head(text: bytes) -> list[str]:
+    lines = text[:HEAD_BYTES].split(b"\n", HEAD_ROWS)
+    if len(lines) > HEAD_ROWS or (len(text) > HEAD_BYTES and len(lines) > 1):
+        lines.pop()
+    return [line.decode(errors="replace") for line in lines]
+
+
+def _split(line: str, separator: str) -> Row:
+    cells = line.split(separator)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return []
+    return [cell.strip() for cell in cells]
+
+
+def _holds_numbers(name: str, cells: list[str]) -> bool:
+    if vocabulary.is_identifier(name) or any(re.match(r"0\d", cell) for cell in cells):
+        return False
+    filled = [cell for cell in cells[:6] if not is_missing(cell)]
+    if filled and all(looks_like(cell) for cell in filled):
+        return False
+    is_clock = vocabulary.HOUR.is_all_of(name)  # 12.30 is half past
+    return not is_clock and 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+def _skip_lines(text: bytes, count: int) -> int:
+    at = 0
+    for _ in range(count):
+        at = text.index(b"\n", at) + 1
+    return at
+
+
+def _parse(
+    body: bytes, separator: str, width: int, as_text: set[int], mark: str, above: int
+) -> pd.DataFrame:
+    header = separator.join(map(str, range(width))).encode() + b"\n"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # a footer among numbers
+            return pd.read_csv(
+                io.BytesIO(header + body),
+                sep=separator,
+                decimal=mark,
+                dtype={str(n): object for n in as_text},
+                na_values=_NA,
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                encoding_errors="replace",
+            )
+    except (ValueError, OverflowError) as error:
+        if match := re.search(r"line (\d+), saw (\d+)", str(error)):
+            line = int(match[1]) - 1 + above
+            last = body.rstrip().count(b"\n") + 1 + above
+            rest = body[_skip_lines(body, min(line, last) - above - 1) :]
+            if last - line < 10 and not re.search(rb"(?m)^\W*\d", rest):  # a closing sentence
+                return _parse(body[: -len(rest)], separator, width, as_text, mark, above)
+            problem = f"Line {line} has {match[2]} fields, and the rows above it have {width}."
+        elif match := re.search(r"inside string starting at row (\d+)", str(error)):
+            problem = f"Line {int(match[1]) + above} opens a quotation mark that is never closed."
+        else:
+            problem = f"The rows from line {above + 1} on cannot be split into columns."
+        raise InputError(f"{problem} The file may be damaged or cut short.") from None
+
+
+def _check_ending(text: bytes, body: list[Row], separator: str, count: int) -> None:
+    """A download that stopped leaves a last row with too few fields, and no line end."""
+    last = _split(text[text.rfind(b"\n") + 1 :][:HEAD_BYTES].decode(errors="replace"), separator)
+    if not any(map(looks_like, last[:6])):
+        return
+    widths = [len(row) for row in body[:-1] if any(map(looks_like, row[:6]))]
+    if widths and len(last) < min(widths):
+        raise InputError(
+            f"Line {count} stops after {len(last)} of {min(widths)} fields, so the file seems cut "
+            "short. Download it again, or delete that line."
+        )
+
+
+def _check_surplus(
+    columns: list[pd.Series], frame: Frame, body: list[Row], lines: np.ndarray
+) -> None:
+    """A number past the header's last field means that a decimal comma has split a value."""
+    usual = len(frame.names) or Counter(map(len, body)).most_common(1)[0][0]
+    for column in columns[usual:]:
+        extra = [row for row, cell in column.dropna().iloc[:50].items() if is_number(cell)]
+        if extra and not is_missing(columns[usual - 1].iloc[extra[0]]):
+            raise InputError(
+                f"Line {lines[extra[0]]} has more values than the table has columns ({usual}). If "
+                "commas are both its separator and its decimal mark, save it with semicolons."
+            )
+
+
+def _unusual(text: bytes, limits: Limits) -> bytes | None:
+    """Rows that a spreadsheet has quoted whole, or columns set apart by spaces, as usual text."""
+    lines = [line.strip() for line in _head(text) if line.strip()]
+    if not any(re.search(r"\d[-/.]\d+[-/.]\d", line) for line in lines):
+        return None
+    limits.check("workbook_size", len(text))
+    if 2 * sum(line[0] == line[-1] == '"' for line in lines) > len(lines):
+        return re.sub(rb'(?m)^"(.*)"$', rb"\1", text).replace(b'""', b'"')
+    # A single space may be within a name or a stamp, so wide gaps go first.
+    if sum("  " in line for line in lines) * 2 > len(lines):
+        return re.sub(rb" {2,}", b"\t", re.sub(rb"(?m)^ +| +$", b"", text))
+    if not re.search(r"(?i)date.* (time|h)", lines[0]) and re.search(r"\d \d\d?:", lines[-1]):
+        text = re.sub(rb"(?<=\d) (?=\d\d?:\d\d)", b"T", text)
+    return re.sub(rb" (?![(\[])", b"\t", text)
+
+
+def _turned(text: bytes, separator: str | None, limits: Limits) -> bytes | None:
+    """A table with a column a date, written again with a row a date."""
+    head = _head(text)
+    for candidate in [separator] if separator else SEPARATORS:
+        top = dates_run_across([_split(line, candidate) for line in head])
+        if top is not None:
+            limits.check("workbook_size", len(text))
+            lines = text.decode(errors="replace").split("\n")
+            rows = [row for line in lines[top:] if any(row := _split(line, candidate))]
+            width = len(rows[0])
+            limits.check("columns", len(rows))
+            limits.check("cells", len(rows) * width)
+            turned = list(zip(*((row + [""] * width)[:width] for row in rows), strict=True))
+            return as_tsv([*(_split(line, candidate) for line in lines[:top]), *turned])
+    return None

@@ -1,0 +1,71 @@
+"""The Australian NEM12 form: a 200 record names a channel, and each 300 record is one day of it."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError
+from drlib.reading.limits import Limits
+from drlib.reading.stamps import looks_like
+from drlib.reading.table import Table
+
+_ROLES = {"E": "", "B": " export"}
+
+
+def is_nem12(text: bytes) -> bool:
+    head = text[:4000].replace(b'"', b"").replace(b" ", b"")
+    return re.search(rb"(?m)^200[,;\t|].*\n(?:\W*\n)*300[,;\t|]\d{8}[,;\t|]", head) is not None
+
+
+def read_nem12(text: bytes, limits: Limits) -> Table:
+    limits.check("rows", text.count(b"\n"))
+    separator = re.findall(rb'(?m)^\W*200"? *([,;\t|])', text[:4000] + b"\n200,")[0].decode()
+    limits.check("cells", text.count(separator.encode()))
+    channel: list[str] = []
+    days: list[tuple[int, str, str, np.datetime64, int]] = []
+    values: list[str] = []
+    for line, record in enumerate(text.decode().replace('"', "").split("\n"), 1):
+        cells = [cell.strip() for cell in record.split(separator)]
+        if cells[0] == "200":
+            if len(cells) < 9 or cells[8] not in ("1", "5", "10", "15", "30", "60"):
+                raise InputError(f"Line {line}: a NEM12 200 record needs a unit and a step.")
+            channel = cells
+        elif cells[0] == "300" and channel:
+            count = 1440 // int(channel[8])
+            flag = "".join(cells[count + 2 : count + 3])
+            if not flag[:1].isalpha():
+                raise InputError(
+                    f"Line {line} does not hold the {count} values of a day, then a quality flag. "
+                    "The file may be damaged or cut short."
+                )
+            day = pd.to_datetime(cells[1], format="%Y%m%d", errors="coerce")
+            if pd.isna(day) or not looks_like(cells[1]):
+                raise InputError(f"Line {line}: a NEM12 300 record needs a date such as 20240726.")
+            if (role := _ROLES.get(channel[4][:1].upper())) is not None:
+                name = f"{channel[1]} {channel[4]}{role}"
+                days.append((line, name, channel[7], day.to_datetime64(), count))
+                values += [""] * count if flag.upper() == "N" else cells[2 : count + 2]
+        elif cells[0] == "400" and days and "".join(cells[3:4]).upper() == "N":
+            # Intervals flagged as null are written as zeros.
+            span = [int(cell) for cell in cells[1:3] if cell.isdecimal()]
+            if len(span) == 2 and days[-1][1].startswith(f"{channel[1]} {channel[4]}"):
+                count = days[-1][4]
+                for interval in range(max(span[0], 1), min(span[1], count) + 1):
+                    values[interval - count - 1] = ""
+        elif cells[0] != "400" and sum(map(bool, cells)) > 20:
+            raise InputError(f"Line {line} is not a NEM12 record. The file may be damaged.")
+    if not days:
+        raise InputError("The NEM12 file has no days of an import (E) or export (B) channel.")
+    lines, names, units, dates, counts = (np.array(part) for part in zip(*days, strict=True))
+    seconds = np.concatenate([np.arange(count) * (86_400 // count) for count in counts])
+    columns = {
+        "NEM12 start": pd.Series(np.repeat(dates, counts) + seconds.astype("m8[s]")),
+        "NMI": pd.Series(np.repeat(names.astype(object), counts), dtype=object),
+        "unit": pd.Series(np.repeat(units.astype(object), counts), dtype=object),
+        "value": pd.Series(values, dtype=object),
+    }
+    mark = "." if separator == "," else None
+    return Table(
+        list(columns), [*columns.values()], np.repeat(lines, counts), "NEM12", decimal=mark
+    )

@@ -1,0 +1,189 @@
+"""Open a path, bytes, an archive or a workbook, all in memory, and offer the tables in it."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, TypeAlias
+
+import pandas as pd
+
+from drlib.errors import InputError
+from drlib.reading import workbooks
+from drlib.reading.decoding import FORMS, to_utf8
+from drlib.reading.delimited import as_tsv, read_delimited
+from drlib.reading.limits import MB, Limits, TooLarge
+from drlib.reading.markup import read_markup
+from drlib.reading.nem12 import is_nem12, read_nem12
+from drlib.reading.options import DECIMALS, Options
+from drlib.reading.parquet import read_parquet
+from drlib.reading.table import NothingHere, Table, from_pandas
+
+Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.Series | pd.DataFrame
+Parts: TypeAlias = dict[str, Callable[[], Table]]  # by the name of the sheet or member, or ""
+
+PACKERS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+DAMAGE = (OSError, EOFError, ValueError, RuntimeError, OverflowError)
+UNPACKING_ERRORS = (*DAMAGE, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_NOT_DATA = re.compile(r"(?i)(^|/)(\.|__MACOSX)|\.(pdf|png|jpe?g|xslt?|css|docx?|md|json)$")
+
+
+def open_source(source: Source, options: Options, limits: Limits) -> Parts:
+    if isinstance(source, pd.Series | pd.DataFrame):
+        limits.check("cells", source.size)
+        return {"": partial(from_pandas, source, "pandas object")}
+    return _parts(_content(source, limits), options, limits, depth=0)
+
+
+def name_of(source: Source) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    is_path = isinstance(name, str | os.PathLike) and not isinstance(source, pd.Series)
+    return Path(name).name if is_path else ""
+
+
+def _content(source: Any, limits: Limits) -> bytes:
+    if isinstance(source, str) and ("\n" in source or "://" in source):
+        raise InputError(
+            "A string is taken as a path on this computer. Download a web address first, and wrap "
+            "a file's text in io.StringIO."
+        )
+    try:
+        if isinstance(source, str | os.PathLike):
+            path = Path(source).expanduser()
+            if not path.is_file():
+                why = "is a folder, not a file" if path.is_dir() else "does not exist"
+                raise InputError(f"{path} {why}.")
+            limits.check("size", path.stat().st_size)
+            return path.read_bytes()
+        if hasattr(source, "read"):
+            source = source.read(limits.size + 1) if limits.size < 256 * MB else source.read()
+    except InputError:
+        raise
+    except DAMAGE as error:
+        cause = getattr(error, "strerror", None) or type(error).__name__
+        raise InputError(
+            f"The file cannot be read ({cause}). Pass its path or its bytes."
+        ) from None
+    if isinstance(source, str):
+        source = source.encode(errors="replace")
+    if not isinstance(source, bytes | bytearray | memoryview):
+        raise InputError(
+            f"Cannot read a {type(source).__name__}. Pass a path, bytes, an open file, or a pandas "
+            "Series or DataFrame."
+        )
+    limits.check("size", len(source))
+    return bytes(source)
+
+
+def _parts(raw: bytes, options: Options, limits: Limits, depth: int) -> Parts:
+    if depth > 3:
+        raise InputError("The file is an archive within archives. Unpack it first.")
+    for start, opener in PACKERS.items():
+        if raw.startswith(start):
+            packed = io.BytesIO(raw)
+            content = _unpack(partial(opener, packed), packed.tell, limits)
+            return _parts(content, options, limits, depth + 1)
+    if raw.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _archive(raw, options, limits, depth)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        return _sheets(workbooks.old_sheets(raw, limits), "xls workbook", limits)
+    if raw.startswith(b"PAR1"):
+        return {"": lambda: from_pandas(read_parquet(raw, limits), "Parquet file")}
+    return {"": partial(_text, raw, options, limits)}
+
+
+def _text(raw: bytes, options: Options, limits: Limits) -> Table:
+    text, code_page = to_utf8(raw, options.encoding)
+    decimal = DECIMALS.get(options.decimal or "")
+    if re.match(rb"\s*<[?!a-zA-Z]", text[:1000]) and not re.match(rb"[^\n>]*>[^\n<]*[,;\t]", text):
+        return read_markup(text, limits, decimal)
+    if is_nem12(text):
+        return read_nem12(text, limits)
+    table = read_delimited(text, limits, decimal)
+    return replace(table, form=f"{table.form}, in {code_page}") if code_page else table
+
+
+def _unpack(opener: Callable[[], Any], consumed: Callable[[], int], limits: Limits) -> bytes:
+    content = io.BytesIO()
+    try:
+        with opener() as stream:
+            while piece := stream.read(4 * MB):
+                content.write(piece)
+                limits.check("size", content.tell())
+                # Rows with time stamps never pack this well, so there is no need to go on.
+                if content.tell() > max(64 * MB, 300 * consumed()):
+                    raise TooLarge(
+                        "The file unpacks to over 300 times its size, which is past the limit. "
+                        "Unpack it first."
+                    )
+    except TooLarge:
+        raise
+    except UNPACKING_ERRORS:
+        raise InputError(
+            "The archive is damaged, cut short or locked with a password. Download it again, or "
+            "unpack it first."
+        ) from None
+    return content.getvalue()
+
+
+def _archive(raw: bytes, options: Options, limits: Limits, depth: int) -> Parts:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+    except UNPACKING_ERRORS:
+        raise InputError(
+            "The archive or workbook is damaged or cut short. Download or save it again."
+        ) from None
+    members, names = archive.infolist(), archive.namelist()
+    size = sum(member.file_size for member in members)
+
+    def content(member: zipfile.ZipInfo) -> bytes:
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError("The archive is packed in an unusual way. Unpack it first.")
+        return _unpack(partial(archive.open, member), lambda: member.compress_size, limits)
+
+    if "xl/workbook.xml" in names:
+        limits.check("workbook_size", size)
+        for member in members:
+            workbooks.check_extent(content(member), limits)
+        return _sheets(workbooks.sheets(raw), "xlsx workbook", limits)
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        raise InputError(f"The file is an office document, but not an xlsx workbook. {FORMS}")
+    limits.check("size", size)
+    members = [
+        m for m in members if not m.filename.endswith("/") and not _NOT_DATA.search(m.filename)
+    ]
+    limits.check("parts", len(members))
+    parts: Parts = {}
+    # Archives within an archive share its allowance.
+    share = replace(limits, size=limits.size // max(len(members), 1))
+    for member in members:
+        short = PurePosixPath(member.filename).name
+        name = short if sum(n.endswith(short) for n in names) == 1 else member.filename
+        for inner, table in _parts(content(member), options, share, depth + 1).items():
+            parts[f"{name}/{inner}" if inner else name] = table
+        limits.check("parts", len(parts))
+    if not parts:
+        raise NothingHere(f"The archive holds no table. {FORMS}")
+    return parts
+
+
+def _sheets(sheets: workbooks.Sheets, form: str, limits: Limits) -> Parts:
+    def table(name: str) -> Table:
+        # A workbook's own numbers have no doubt about their mark. Only numbers kept as text do.
+        found = read_delimited(as_tsv(sheets[name]()), limits, separator="\t", typed=True)
+        return replace(found, form=form, line_word=found.line_word.replace("Line", "Row"))
+
+    limits.check("parts", len(sheets))
+    return {name: partial(table, name) for name in sheets}

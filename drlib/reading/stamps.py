@@ -1,0 +1,244 @@
+"""Dates and times as people write them.
+
+A column of a million stamps has only a few shapes, such as "00/00/0000 00:00". Each shape is
+matched once, and its digits are then read for all its rows at a time.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from drlib.reading.vocabulary import month_number, plain
+from drlib.reading.zones import ABBREVIATIONS
+
+NONE = -(2**30)  # in any field that a cell does not have
+DAY = 86_400
+WIDEST = 96
+MOST_SHAPES = 3000
+
+
+def _date(n: str) -> str:
+    return (
+        rf"(?:[^\W\d]{{2,10}}\.?,? )??(?:"  # a weekday
+        rf"(?P<y{n}>0000)(?: ?[-/.년] ?| )(?P<ym{n}>00?|[a-z]{{3,9}})(?: ?[-/.월] ?| )"
+        rf"(?P<yd{n}>00?)(?:\.| ?일)?|(?P<cy{n}>0000)(?P<cm{n}>00)(?P<cd{n}>00)"
+        rf"|(?P<a{n}>00?)(?P<mark{n}>[-/. ]) ?(?P<b{n}>00?)[-/. ] ?(?P<c{n}>0000|00)(?!0)"
+        rf"|(?P<nd{n}>00?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?P<nm{n}>[a-z]{{3,9}})\.?[-/, ]{{0,2}}"
+        rf"(?P<ny{n}>0000|00)(?!0)"
+        rf"|(?P<um{n}>[a-z]{{3,9}})\.?[-/ ](?P<ud{n}>00?)(?:st|nd|rd|th)?[-/, ]{{1,2}}"
+        rf"(?P<uy{n}>0000))(?: ?\([^\W\d]{{1,10}}\)| .요일| (?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)?"
+    )
+
+
+def _time(n: str, bare: str = "") -> str:
+    """`bare` lists what else may follow an hour that has no minutes."""
+    half = "[ap]\\.? ?m\\.?"
+    return (
+        rf"(?:(?P<before{n}>오전|오후|[ap]m) ?)?(?P<h{n}>00?)"
+        rf"(?:(?:[:.h]| h |시 ?)(?P<m{n}>00)분?(?:[:.](?P<s{n}>00)(?:[.,](?P<f{n}>0)0*)?)?"
+        rf"|(?P<pm{n}>00)(?P<ps{n}>00)?(?!0)|(?= ?(?:{half}|h|시|uhr){bare}))"
+        rf"(?: ?(?P<half{n}>{half}))?(?: ?(?:h|시|uhr))?"
+    )
+
+
+def _zone(n: str) -> str:
+    names = "|".join(sorted(ABBREVIATIONS, key=len, reverse=True))
+    return (
+        rf"(?: ?[(\[]?(?P<zone{n}>{names})?(?: ?(?P<sign{n}>[+-])(?P<oh{n}>00?)"
+        rf"(?::?(?P<om{n}>00))?)?[)\]]?(?: ?\[[a-z_/]+\]| [a-z]{{3,4}}(?<=t))?)"
+    )
+
+
+_TO = r" ?(?:[-–—~/]|to|bis|a) ?"
+_JOIN = r"(?:t|[,:_]? ?|(?: -| at| a| um) )"
+
+
+@lru_cache(maxsize=1)
+def _patterns() -> tuple[re.Pattern[str], ...]:
+    """Compiled on first use, since they are long."""
+    alone = _time("", "|$")
+    start, end = _time("", r"| ?[-–—~] ?0"), _time("2", "|$")
+    return (
+        re.compile(rf"{_date('')}(?:{_JOIN}{alone}{_zone('')})?"),
+        re.compile(
+            rf"{_date('')}{_JOIN}{start}{_zone('')}?{_TO}(?:{_date('2')}{_JOIN})?{end}{_zone('2')}"
+        ),
+        re.compile(rf"{start}{_TO}{end}{_zone('2')}"),
+        re.compile(rf"{_time('')}{_zone('')}"),
+        re.compile(rf"{_date('')}{_TO}{_date('2')}"),
+    )
+
+
+@dataclass(frozen=True)
+class Fields:
+    """A column's stamps, field by field."""
+
+    first: np.ndarray  # the date's three numbers: year, month and day, or as written if `open`
+    second: np.ndarray
+    third: np.ndarray
+    open: np.ndarray  # the order of the date's numbers has yet to be settled
+    seconds: np.ndarray  # since midnight
+    offset: np.ndarray  # seconds east of UTC
+    until: np.ndarray  # the seconds since midnight at which a range ends
+    dotted: bool
+    short_year: bool
+
+    @property
+    def has_date(self) -> np.ndarray:
+        return self.first != NONE
+
+
+_ZEROS = str.maketrans("123456789", "0" * 9)
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(plain(cell).split()).strip("'\"=").replace("−", "-")
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: str) -> re.Match[str] | None:
+    for pattern in _patterns():
+        if match := pattern.fullmatch(shape):
+            groups = match.groupdict()
+            name = groups.get("nm") or groups.get("um") or groups.get("ym") or "0"
+            # Without a date, 1230 and 12.30 are numbers unless their column says otherwise.
+            if name[0] == "0" or month_number(name):
+                return match
+    return None
+
+
+@lru_cache(maxsize=1024)
+def looks_like(cell: str) -> str | None:
+    """ "date" for a cell with a date, "time" for one with only a time of day."""
+    if not 2 <= len(cell) <= WIDEST:
+        return None
+    text = _tidy(cell).lower()
+    match = _match(text.translate(_ZEROS))
+    if match is None:
+        return None
+    groups = match.groupdict()
+    if groups.get("cy"):  # 20240726, and not a count of watt-hours
+        is_date = re.fullmatch(
+            r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d\d){0,3}([ t_:-].*)?", text
+        )
+        return "date" if is_date else None
+    if groups.get("mark") == " " and len(groups["c"]) < 4:
+        return None
+    if any(groups.get(name) for name in ("y", "a", "nd", "um")):
+        return "date"
+    return None if re.fullmatch(r"[\d.,]+", text) else "time"
+
+
+def read_fields(cells: np.ndarray) -> Fields:
+    """Parse text cells. A cell that cannot be read has NONE in every field."""
+    probe = cells[:2000]
+    if len(cells) > 2000 and len(set(probe) | set(cells[2000::50][:2000])) < 1500:
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    else:
+        codes, distinct = None, cells
+    out = np.full((7, len(distinct)), NONE, dtype=np.int32)
+    dotted, short_year = True, False
+    for start in range(0, len(distinct), 250_000):
+        for rows, digits, match in _shapes(distinct[start : start + 250_000]):
+            for target, values in zip(out, _fields(digits, match), strict=True):
+                target[start:][rows] = values
+            if match.groupdict().get("a"):
+                dotted, short_year = dotted and match["mark"] == ".", len(match["c"]) == 2
+    first, second, third, is_open, seconds, offset, until = out if codes is None else out[:, codes]
+    # "2024-07-26 14:00-15:00" has the shape of an offset, but no zone has so many.
+    if len(np.unique(offset[:5000][(offset[:5000] < 0) & (offset[:5000] != NONE)])) > 4:
+        until, offset = np.where(offset == NONE, NONE, -offset), np.full_like(offset, NONE)
+    return Fields(first, second, third, is_open == 1, seconds, offset, until, dotted, short_year)
+
+
+def _shapes(cells: np.ndarray) -> Iterator[tuple[np.ndarray | slice, np.ndarray, re.Match[str]]]:
+    """For each shape: its rows, their characters as codes, and the match."""
+    try:
+        text = cells.astype(f"S{WIDEST}")
+        width = max(int(np.strings.str_len(text).max()), 1)
+        letters = text.view(np.uint8).reshape(len(cells), WIDEST)[:, :width]
+    except UnicodeEncodeError:
+        wide = cells.astype(f"U{WIDEST}")
+        width = max(int(np.strings.str_len(wide).max()), 1)
+        letters = wide.view(np.uint32).reshape(len(cells), WIDEST)[:, :width]
+    letters = np.ascontiguousarray(letters)
+    shapes = letters - (letters - 48) * (letters - 48 < 10)
+    groups: list[np.ndarray | slice] = [slice(len(cells))]
+    if (shapes != shapes[0]).any():
+        codes, _ = pd.factorize(shapes.view(f"S{width * shapes.itemsize}").ravel().astype(object))
+        order = np.argsort(codes, kind="stable")
+        groups = [*np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)[:MOST_SHAPES]]
+    for rows in groups:
+        own = letters[rows]
+        written = "".join(map(chr, own[0])).rstrip("\0").translate(_ZEROS)
+        shape = _tidy(written).lower()
+        match = _match(shape)
+        # Tidying moves the digits, but keeps their order.
+        source = [at for at, letter in enumerate(written) if letter == "0"]
+        target = [at for at, letter in enumerate(shape) if letter == "0"]
+        if match and len(source) == len(target):
+            if source != target:
+                places = np.zeros(len(shape), dtype=int)
+                places[target] = source
+                own = own[:, places]
+            yield rows, own, match
+
+
+def _fields(letters: np.ndarray, match: re.Match[str]) -> list[np.ndarray | int]:
+    groups = match.groupdict()
+
+    def number(*names: str, default: int = NONE) -> np.ndarray | int:
+        for name in names:
+            if text := groups.get(name):
+                if text[0] != "0":
+                    return month_number(text) or NONE
+                value = np.zeros(len(letters), dtype=np.int32)
+                for place in range(*match.span(name)):
+                    value = value * 10 + (letters[:, place] - 48).astype(np.int32)
+                return value
+        return default
+
+    def seconds(n: str) -> np.ndarray | int:
+        if not groups.get(f"h{n}"):
+            return NONE
+        hour, minute = number(f"h{n}"), number(f"m{n}", f"pm{n}", default=0)
+        second = number(f"s{n}", f"ps{n}", default=0)
+        valid = (minute < 60) & (second < 60)
+        if half := groups.get(f"half{n}") or groups.get(f"before{n}"):
+            after_noon = half[0] == "p" or half == "오후"
+            valid = valid & ((hour <= 12) | after_noon) & (hour < 24)
+            hour = hour % 12 + 12 * after_noon
+        total = hour * 3600 + minute * 60 + second + (number(f"f{n}", default=0) >= 5)
+        return np.where(valid & (total <= DAY), total, NONE + 1)
+
+    offset: np.ndarray | int = NONE
+    if groups.get("sign"):
+        size = number("oh") * 3600 + number("om", default=0) * 60
+        offset = size if groups["sign"] == "+" else -size
+    elif zone := groups.get("zone") or (None if groups.get("y2") else groups.get("zone2")):
+        is_own = groups.get("zone") or not any(groups.get(key) for key in ("y", "a", "nd", "um"))
+        offset = round(ABBREVIATIONS[zone][0] * 3600) if is_own else NONE
+    year = number("y", "cy", "ny", "uy", "a")
+    if len(groups.get("ny") or "") == 2:
+        year = full_year(year)
+    month, day = number("ym", "cm", "nm", "um", "b"), number("yd", "cd", "nd", "ud", "c")
+    return [year, month, day, int(bool(groups.get("a"))), seconds(""), offset, seconds("2")]
+
+
+def full_year(year: np.ndarray | int) -> np.ndarray:
+    return np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
+
+
+_MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
+
+
+def day_numbers(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Days since 1970, or NONE where there is no such date."""
+    valid = (year >= 1900) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(valid, (year - 1900) * 12 + month - 1, 0)
+    days = _MONTH_STARTS[months] + day - 1
+    return np.where(valid & (days < _MONTH_STARTS[months + 1]), days, NONE)

@@ -1,0 +1,90 @@
+"""A table of cells, whatever form of file it came from."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError
+
+
+class NothingHere(InputError):
+    """A sheet or a file holds no series of the kind wanted. Its neighbours may."""
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[str]
+    columns: list[pd.Series]  # numbers, times, or text as written
+    lines: np.ndarray  # where each row is in the file
+    form: str
+    # The rows above the header. They may name a person, so they are searched but never shown.
+    preamble: list[list[str]] = field(default_factory=list, repr=False)
+    decimal: str | None = None  # "." or ",", if known
+    line_word: str = "Line"
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, row: Any) -> str:
+        return f"{self.line_word} {self.lines[row]}"
+
+    def take(self, rows: np.ndarray) -> "Table":
+        columns = [column.iloc[rows].reset_index(drop=True) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def sample(self, position: int) -> pd.Series:
+        """A column's filled cells, from its start and from all along it."""
+        column = self.columns[position]
+        if len(column) > 600:
+            spread = np.random.default_rng(0).integers(300, len(column), 300)
+            some = column.iloc[np.r_[:300, np.unique(spread)]].dropna()
+            return some if len(some) else column.dropna().iloc[:600]
+        return column.dropna()
+
+
+def unique_names(names: list[str]) -> list[str]:
+    taken: dict[str, None] = {}
+    for position, name in enumerate(names, 1):
+        name = " ".join(name.split())[:200] or f"column {position}"
+        while name in taken:
+            name = f"{name} [{position}]"
+        taken[name] = None
+    return list(taken)
+
+
+def from_pandas(data: pd.Series | pd.DataFrame, form: str) -> Table:
+    frame = data
+    if isinstance(data, pd.Series):
+        frame = data.to_frame("value" if data.name is None else data.name)
+    names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
+    columns = [column for _, column in frame.items()]
+    for level in reversed(range(frame.index.nlevels)):
+        labels = frame.index.get_level_values(level)
+        if labels.name is not None or labels.dtype.kind not in "iu":
+            names.insert(0, "index" if labels.name is None else str(labels.name))
+            columns.insert(0, pd.Series(labels))
+    if frame.empty:
+        raise NothingHere(f"The {form} is empty.")
+    columns = [_plain(column.reset_index(drop=True)) for column in columns]
+    return Table(unique_names(names), columns, np.arange(len(frame)) + 1, form, line_word="Row")
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return column.dt.start_time
+    if column.dtype == object:
+        column = column.infer_objects()
+    if column.dtype.kind == "M":
+        times = pd.DatetimeIndex(column)
+        years = (times if times.tz is None else times.tz_convert(None)).year
+        return pd.Series(times.where((years > 1900) & (years < 2200)))
+    if column.dtype.kind in "iuf":
+        return column if isinstance(column.dtype, np.dtype) else column.astype(float)
+    if column.dtype.kind == "m":
+        column = (pd.Timestamp(0) + column).dt.strftime("%H:%M:%S")
+    if isinstance(column.dtype, pd.StringDtype):
+        return column.astype(object)
+    return column.astype(object).map(str, na_action="ignore").astype(object)

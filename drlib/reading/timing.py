@@ -1,0 +1,292 @@
+"""Find a table's time columns, and read each row's stamp from them."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import AmbiguousInput, InputError, check_choice
+from drlib.reading import vocabulary as words
+from drlib.reading import zones
+from drlib.reading.dating import Dated, as_numbers, read_dates
+from drlib.reading.options import Options
+from drlib.reading.publishers import Publisher
+from drlib.reading.stamps import DAY, NONE, day_numbers, looks_like, read_fields
+from drlib.reading.table import NothingHere, Table
+from drlib.reading.units import parse_unit
+
+_ROW_FIELDS = ("clock", "valid", "offset", "length", "period")
+
+
+@dataclass
+class Times:
+    """Each row's stamp, and what the file says about its stamps."""
+
+    clock: np.ndarray  # seconds since 1970, as written
+    valid: np.ndarray
+    columns: list[int]  # where the stamps came from
+    others: list[int] = field(default_factory=list)  # more columns of times, so not of values
+    offset: np.ndarray | None = None  # seconds east of UTC, or NONE
+    length: np.ndarray | None = None  # seconds, where the file gives both ends
+    period: np.ndarray | None = None  # the number of the interval in its day; `clock` is midnight
+    stamps: str | None = None
+    zone: dt.tzinfo | None = None  # that of a pandas index, or of a Green Button file
+    notes: list[str] = field(default_factory=list)
+
+    def take(self, rows: np.ndarray) -> "Times":
+        taken = {n: a[rows] for n in _ROW_FIELDS if (a := getattr(self, n)) is not None}
+        return replace(self, **taken)
+
+
+def find_times(table: Table, options: Options, publisher: Publisher) -> Times:
+    def dated(position: int) -> Dated:
+        return read_dates(table.columns[position], options.dates, publisher.dates)
+
+    forms = {n: form for n in range(len(table.names)) if (form := _form(table, n))}
+    stamps, dates, clocks = ([n for n in forms if forms[n] == f] for f in ("stamp", "date", "time"))
+    if options.time is not None:
+        name = check_choice("time column", options.time, [table.names[n] for n in forms])
+        chosen = [table.names.index(name)]
+        stamps = chosen if chosen[0] in stamps else []
+        dates, clocks = (chosen if chosen[0] in group else group for group in (dates, clocks))
+    # When a file was made, or the period asked for, may be on every row too.
+    if dates and (clocks or _period_columns(table, forms)):
+        stamps = [n for n in stamps if not words.BOOKKEEPING(table.names[n])]
+        stamps = [n for n in stamps if table.sample(n).nunique() > 2]
+    if stamps:
+        main, end, twin = _pick(table, stamps)
+        found = dated(main)
+        times = _times(found, [main])
+        if end is not None:
+            times.length = _lengths(dated(end).clock - times.clock)
+        if twin is not None:
+            _add_local_twin(times, dated(twin))
+    else:
+        times = _from_parts(table, forms, dates, clocks, dated)
+    times.others = [n for n in forms if n not in times.columns]
+    _add_offset_column(times, table)
+    name = table.names[times.columns[-1]]
+    if times.length is not None:
+        times.stamps = "start"
+    elif words.START(name) != words.END(name):
+        times.stamps = "start" if words.START(name) else "end"
+    return times
+
+
+def _form(table: Table, position: int) -> str | None:
+    """ "stamp", "date" or "time", for a column that holds one of these."""
+    name, column = table.names[position], table.columns[position]
+    if column.dtype.kind in "iuf" and position and not words.TIME(name):
+        return None
+    some = table.sample(position)
+    if some.empty or (words.is_identifier(name) and not words.TIME(name)):
+        return None
+    if column.dtype.kind == "M":
+        return "stamp" if some.dt.time.nunique() > 1 else "date"
+    numbers = as_numbers(some)
+    if numbers is not None:
+        is_unnamed = position == 0 and name in ("column 1", "index")
+        if not (words.TIME(name) or is_unnamed) or (position and parse_unit(name)):
+            return None
+        return _form_of_numbers(numbers[np.isfinite(numbers)], name)
+    first = [looks_like(str(cell)) for cell in some.iloc[:12]]
+    for form in ("date", "time"):
+        if 2 * first.count(form) >= len(first):
+            seconds = read_fields(some.to_numpy(dtype=object)).seconds
+            has_times = len(np.unique(np.maximum(seconds, 0))) > 1
+            return "stamp" if form == "date" and has_times else form
+    return None
+
+
+def _form_of_numbers(numbers: np.ndarray, name: str) -> str | None:
+    typical = np.median(numbers) if len(numbers) else 0
+    if 20_000 < typical < 80_000:
+        return "stamp" if (numbers % 1 > 0).any() else "date"
+    if 19e6 < typical < 21e6:
+        return "date"
+    if 5e8 < typical < 5e18:
+        return "stamp"
+    is_fraction = 0 < typical < 1 and numbers.max() <= 1 and len(np.unique(numbers)) > 2
+    return "time" if is_fraction and words.HOUR(name) else None
+
+
+def _pick(table: Table, candidates: list[int]) -> tuple[int, int | None, int | None]:
+    """The column of stamps, the one of their ends, and the one with the same on another clock."""
+    names = table.names
+    if len(candidates) > 1:
+        candidates = [n for n in candidates if not words.BOOKKEEPING(names[n])] or candidates
+        variety = {n: table.sample(n).nunique() for n in candidates}
+        candidates = [n for n in candidates if 2 * variety[n] > max(variety.values())]
+    ends = [n for n in candidates if words.END(names[n]) and not words.START(names[n])]
+    starts = [n for n in candidates if n not in ends] or ends
+    in_utc = [n for n in starts if zones.named_in(names[n]) == (dt.UTC, None)]
+    if len(starts) == 2 and len(in_utc) == 1:
+        return in_utc[0], None, next(n for n in starts if n not in in_utc)
+    starts = [n for n in starts if words.START(names[n])] or starts
+    if len(starts) > 1 and not all(
+        table.columns[n].equals(table.columns[starts[0]]) for n in starts
+    ):
+        question = "The file has several time columns. Which one marks the intervals?"
+        raise AmbiguousInput(question, "time", [names[n] for n in starts])
+    return starts[0], next((n for n in ends if n not in starts), None), None
+
+
+def _times(found: Dated, columns: list[int]) -> Times:
+    valid = (found.days != NONE) & (found.seconds != NONE + 1)
+    # A spreadsheet drops "00:00", but a date alone among stamps may also be one cut short.
+    bare = found.seconds == NONE
+    if valid.any() and not bare[valid].all():
+        last = np.flatnonzero(valid)[-1]
+        valid[last] &= not bare[last] or found.days[last] != found.days[max(last - 1, 0)]
+    times = Times(found.clock, valid, columns, offset=found.offset, zone=found.zone)
+    times.notes = [found.note] * bool(found.note)
+    if found.until is not None:
+        times.length = _lengths((found.until - found.seconds - 1) % DAY + 1)
+    elif (found.seconds[valid] == DAY).any():
+        times.stamps = "end"
+    return times
+
+
+def _lengths(seconds: np.ndarray) -> np.ndarray:
+    """An interval may be written to its last minute or second, as 00:00 to 00:14."""
+    seconds = np.where(seconds % 60 == 59, seconds + 1, seconds)
+    return np.where(seconds % 300 == 240, seconds + 60, seconds)
+
+
+def _add_local_twin(times: Times, local: Dated) -> None:
+    offset = local.clock - times.clock
+    fits = (np.abs(offset) <= 14 * 3600) & (offset % 900 == 0)
+    if fits[times.valid].all() and times.valid.any():
+        times.clock, times.offset = local.clock, offset
+
+
+def _add_offset_column(times: Times, table: Table) -> None:
+    """A column such as "Time Zone" may tell the two passes of an hour apart."""
+    for position, name in enumerate(table.names):
+        if times.offset is None and words.ZONE(name) and position not in times.columns:
+            codes, cells = pd.factorize(table.columns[position])
+            written = [re.sub(r"^(?=\d)", "+", str(cell).removesuffix(".0")) for cell in cells[:20]]
+            offsets = read_fields(
+                np.array([f"00:00:00 {c}" for c in written] + [""], object)
+            ).offset
+            if len(cells) <= 20 and (offsets != NONE).any():
+                times.offset = offsets[codes]
+                times.others.append(position)
+
+
+def _named(table: Table, word: words.Words) -> int | None:
+    return next((n for n, name in enumerate(table.names) if word.is_all_of(name)), None)
+
+
+def _period_columns(table: Table, forms: dict[int, str]) -> list[int]:
+    """Columns that number the intervals of a day."""
+    found = []
+    for position, name in enumerate(table.names):
+        is_named = words.HOUR(name) or words.MINUTE(name) or words.START.is_all_of(name)
+        if position not in forms and is_named and not parse_unit(name):
+            numbers = _period_numbers(table.sample(position))
+            numbers = numbers[np.isfinite(numbers)]
+            is_whole = (numbers % 1 == 0).all() or (numbers.max() <= 24 and numbers.min() >= 0)
+            if len(np.unique(numbers)) > 1 and is_whole and numbers.max() <= 240_000:
+                found.append(position)
+    return found
+
+
+def _period_numbers(column: pd.Series) -> np.ndarray:
+    if column.dtype != object:
+        return column.to_numpy(dtype=float)
+    codes, cells = pd.factorize(column)
+    pattern = re.compile(r"(?i)\s*(?:he?|sp|p)? ?([0-9]{1,6}(?:[.,][0-9]+)?)[ab*x]?\s*")
+    matches = (pattern.fullmatch(str(cell)) for cell in cells)
+    numbers = [float(match[1].replace(",", ".")) if match else np.nan for match in matches]
+    return np.array([*numbers, np.nan])[codes]
+
+
+def _from_parts(
+    table: Table,
+    forms: dict[int, str],
+    dates: list[int],
+    clocks: list[int],
+    dated: Callable[[int], Dated],
+) -> Times:
+    """A date in one column or in three, and a time of day or an interval's number in another."""
+    parts = [_named(table, word) for word in (words.YEAR, words.MONTH, words.DAY)]
+    if dates:
+        used = [_pick(table, dates)[0]]
+        found = dated(used[0])
+    elif None not in parts:
+        used = [n for n in parts if n is not None]
+        numbers = (_period_numbers(table.columns[n]) for n in used)
+        days = day_numbers(*(np.nan_to_num(n).clip(0, 9999).astype(int) for n in numbers))
+        found = Dated(days, np.full(len(days), NONE))
+    else:
+        raise NothingHere(
+            "The table has no column of dates. Give each row one, such as 2024-07-26."
+        )
+    periods = _period_columns(table, forms)
+    clocks = [n for n in clocks if table.sample(n).nunique() > 1]
+    if not clocks and not periods:
+        return _times(found, used)
+    # A date may be written only on the first row of its day.
+    written = np.where(table.columns[used[0]].notna(), np.arange(len(table)), 0)
+    days = found.days[np.maximum.accumulate(written)]
+    found = Dated(days, found.seconds, note=found.note)
+    if not clocks:
+        return _from_periods(table, found, used, periods)
+    main, end, _ = _pick(table, clocks)
+    seconds, offset, until = _time_of_day(table.columns[main])
+    if end is not None:
+        until = _time_of_day(table.columns[end])[0]
+    found = replace(
+        found,
+        seconds=np.where(seconds == NONE, NONE + 1, seconds),
+        offset=offset if (offset != NONE).any() else None,
+        until=until if (until >= 0).any() else None,
+    )
+    return _times(found, [*used, main])
+
+
+def _time_of_day(column: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    if (fractions := as_numbers(column)) is not None:
+        none = np.full(len(column), NONE)
+        inside = (fractions >= 0) & (fractions <= 1)
+        return np.where(inside, np.round(fractions * DAY), NONE).astype(int), none, none
+    fields = read_fields(column.to_numpy(dtype=object))
+    return fields.seconds, fields.offset, fields.until
+
+
+def _from_periods(table: Table, found: Dated, used: list[int], periods: list[int]) -> Times:
+    periods = sorted(periods, key=lambda n: bool(words.MINUTE(table.names[n])))
+    numbers = [_period_numbers(table.columns[n]) for n in periods]
+    valid = np.all([np.abs(n) <= 240_000 for n in numbers], axis=0) & (found.days != NONE)
+    if not valid.any():
+        raise InputError(f"{table.where(0)} has no date and time that can be read.")
+    numbers = [np.where(valid, n, n[valid][0]) for n in numbers]
+    main, top = numbers[0], numbers[0].max()
+    seconds = None
+    if len(numbers) > 1 and words.MINUTE(table.names[periods[1]]):
+        seconds = main * 3600 + numbers[1] * 60
+    elif top > 2400:  # 143000
+        seconds = main // 10_000 * 3600 + main // 100 % 100 * 60 + main % 100
+    elif top > 300 and (main % 100 < 60).all():  # 1430
+        seconds = main // 100 * 3600 + main % 100 * 60
+    elif top > 300:  # minutes since midnight
+        seconds = main * 60
+    elif (main % 1 > 0).any():  # 14.30 or 14.5
+        hundredths = np.round(main % 1 * 100)
+        seconds = (
+            main * 3600 if (hundredths % 25 == 0).all() else main // 1 * 3600 + hundredths * 60
+        )
+    if seconds is not None:
+        seconds = np.where(valid & (seconds >= 0) & (seconds <= DAY), seconds.round(), NONE + 1)
+        return _times(replace(found, seconds=seconds.astype(int)), used + periods)
+    if len(numbers) > 1 and numbers[1].min() == 1 and numbers[1].max() in (2, 4, 6, 12):
+        main = (main - (main.min() > 0)) * numbers[1].max() + numbers[1]  # an hour and its quarter
+    elif len(numbers) > 1:
+        main = max(numbers, key=np.max)
+    times = _times(replace(found, seconds=np.where(valid, 0, NONE + 1)), used + periods)
+    times.period = main.astype(int)
+    return times

@@ -1,0 +1,72 @@
+"""`drlib inspect`, on the publishers' layouts too."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from drlib import reading
+from drlib.cli import main
+from tests.reading.files import assert_same, table, use
+from tests.support import EXPORTS, REAL_DATA, needs_exports, needs_real_data
+
+EXPECTED = json.loads((EXPORTS / "expected.json").read_bytes()) if EXPORTS.is_dir() else {"": {}}
+
+
+@needs_exports
+@pytest.mark.parametrize("name", EXPECTED)
+def test_sample_exports(name, capsys):
+    assert main(["inspect", str(EXPORTS / name), "--json"]) == 0
+    printed = capsys.readouterr().out
+    expected = {key: value for key, value in EXPECTED[name].items() if key != "trap"}
+    assert {key: json.loads(printed)[key] for key in expected} == pytest.approx(expected)
+    assert "EXAMPLE" not in printed
+
+
+@needs_real_data
+def test_real_series_match_their_check_values():
+    homes = reading.read(REAL_DATA / "london_households_2013.csv.gz")
+    assert homes.meters().shape == (17_520, 21) and homes.summary()["missing"] == 3101
+    assert homes.values["MAC000002_kwh"].sum() == pytest.approx(4214.4, abs=0.05)
+    france = reading.read_load(REAL_DATA / "france_load.csv")
+    assert france["2016-01-18 19:00"] == 88_731_000 / 2 and france.isna().sum() == 4
+
+
+PARIS, EAST = use(zone="Europe/Paris"), use(48, "h", zone="America/New_York")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "series", "factor"),
+    [
+        ("Unité;Pas\nW;\nHorodate;Valeur", "{e:%FT%T};{v}", PARIS, 1 / 2000),
+        (
+            "Périmètre\tNature\tDate\tHeures\tConsommation\tGaz",
+            "F\tx\t{t:%F\t%R}\t{v}\t7",
+            PARIS,
+            500,
+        ),
+        ("Datetime,AEP_MW", "{e:%F %T},{v}", EAST, 1000),
+        (
+            "total_lmp_rt,congestion_price_rt,datetime_beginning_ept",
+            "{v},7,{t:%m/%d/%Y %r}",
+            EAST,
+            1e-3,
+        ),
+        ("LCLid,DateTime,KWH/hh (per half hour)", "M1,{e:%F %T},{v}", use(zone="UTC"), 1),
+        ("Date;Hours;FI;SYS", "{t:%d-%m-%Y;%H} - {e:%H};7;{v}", use(48, "h", zone="CET"), 1e-3),
+    ],
+)
+def test_publishers_are_known_by_their_headers(header, row, series, factor):
+    assert_same(reading.read(table(header, row, series)).series(), series * factor)
+
+
+def test_question_names_the_flag_and_the_flag_settles_it(tmp_path, capsys):
+    (path := tmp_path / "meter.csv").write_bytes(table("time,use\x1b[2J", "{t},{v}"))
+    assert main(["inspect", str(path)]) == 2
+    assert "Set --unit to one of: kWh, kW" in capsys.readouterr().err
+    assert main(["inspect", str(path), "--unit", "kW", "--stamps", "end"]) == 0
+    printed = capsys.readouterr().out
+    facts = dict(line.split(maxsplit=1) for line in printed.splitlines())
+    assert float(facts["total_kwh"]) == pytest.approx(use().sum() / 2)
+    assert pd.Timestamp(facts["first"]) == pd.Timestamp("2024-01-14 23:30")
+    assert "\x1b" not in printed
