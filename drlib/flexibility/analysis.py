@@ -19,8 +19,9 @@ def sweep(
 ) -> Iterator[pd.DataFrame]:
     """Mean gains under each of `changes`, which maps a label to arguments of `Setup.change`.
 
-    All meet the same scenarios. It yields the table so far, with a row a label. A change that is
-    impossible, such as a demand that cannot be met, has NaN gains and its reason in `problem`.
+    All meet the same scenarios. It yields the table so far, with a row a label. Gains are against
+    that row's own `bill` for default charging. A change that is impossible, such as a demand that
+    cannot be met, has NaN gains and its reason in `problem`.
     """
     check_kind("setup", setup, Setup)
     check_count("scenarios", scenarios, 1)
@@ -29,11 +30,14 @@ def sweep(
     for label, change in changes.items():
         changed = setup.change(**change)
         try:
-            gains = four_cases(changed, scenarios=scenarios, seed=seed).gains.mean().to_dict()
-            rows.append({"label": label, **gains, "problem": ""})
+            cases = four_cases(changed, scenarios=scenarios, seed=seed)
+            means = cases.gains.assign(bill=cases.original["bill"]).mean()
+            rows.append({"label": label, **means, "problem": ""})
         except InputError as error:
             rows.append({"label": label, "problem": str(error)})
-        yield pd.DataFrame(rows, columns=["label", "implicit", "explicit", "both", "problem"])
+        yield pd.DataFrame(
+            rows, columns=["label", "implicit", "explicit", "both", "bill", "problem"]
+        )
 
 
 def doubts(setup: Setup) -> dict[tuple[str, str], dict[str, Any]]:

@@ -159,7 +159,7 @@ def routine(asset: Asset, index: pd.DatetimeIndex) -> Routine:
         worst = short.argmax()
         raise InputError(
             f"{asset.name}: a day needs {words.energy(demand[worst])}, but {power:g} kW for "
-            f"{words.count(np.count_nonzero(room[worst]), 'hour')} gives only "
+            f"{words.count(int((room[worst] > 0).sum()), 'hour')} gives only "
             f"{words.energy(room[worst].sum())}. Add units or power, or lower the demand."
         )
 

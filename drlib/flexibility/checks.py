@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Real
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from drlib.series import check_portfolio, require_whole, step_of
 
 TINY = 1e-9  # kWh: anything less is rounding
 HOUR = pd.Timedelta(hours=1)
-Bound = float | pd.Series | pd.DataFrame
+Bound: TypeAlias = float | pd.Series | pd.DataFrame
 
 
 def check_flag(name: str, value: object) -> None:

@@ -127,7 +127,7 @@ def day_ahead_prices(
     shocks = _normals(scenarios, (seed, 0), 6 + day.max() + 1 + len(index))
     draws, daily, within = np.split(shocks, [6, 7 + day.max()], axis=1)
     table = [model.minimum, model.mean, model.usual_maximum, model.maximum]
-    drawn = [*table, model.weekday_ratio, model.day_ratio] * (
+    drawn = np.array([*table, model.weekday_ratio, model.day_ratio]) * (
         1 + model.uncertainty * draws.clip(-3, 3).astype(float)
     )
     minimum, mean, usual, maximum, weekday_ratio, day_ratio = drawn.T[..., None]

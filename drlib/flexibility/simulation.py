@@ -105,7 +105,7 @@ class Stages:
         self._year = _Year(setup, seed)
         self._waiting = self._year.chunks(scenarios, STAGE_HOURS)
         self._done: list[Cases] = []
-        self.scenarios = int(scenarios)
+        self.setup, self.scenarios = self._year.setup, int(scenarios)
 
     def __iter__(self) -> Iterator[Cases]:
         given = None

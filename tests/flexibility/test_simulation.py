@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drlib import InputError, datasets, flexibility, replication, tariffs
+from drlib import InputError, charts, datasets, flexibility, replication, tariffs
 from drlib.flexibility import ASSETS, Setup, four_cases, simulate, simulation, trace
 from drlib.flexibility.assets import routine
 from drlib.flexibility.cashflows import COSTS, PARTS
@@ -194,3 +194,13 @@ def test_replication_counts_no_fitted_figure_as_reproduced():
     assert len(events) == 12
     assert all(row.fitted and row.verdict != "reproduced" for row in events)
     assert all(abs(row.computed / row.published - 1) < 0.3 for row in events)
+
+
+def test_the_weeks_chart_counts_every_call():
+    week = trace(implicit=True)[:168].copy()
+    for last_call in (0, 1):
+        week.loc[week.index[-1], "call"] = last_call
+        assert (
+            f" {(week['call'] != 0).sum()} of 168"
+            in charts.flexibility_week.prices(week, "EUR").title
+        )
