@@ -227,10 +227,13 @@ def tornado(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         tooltip=["assumption:N", "move:N", tip("change", f"Change ({symbol})")],
     )
     top = table.loc[table["change"].abs().idxmax()]
+    title = "None of these changes moves the gain"
+    if abs(top["change"]) > 0.005:
+        change = money(top["change"], currency, signed=True)
+        title = f"“{top['assumption']}” matters most: it moves the gain from both by {change}"
     return finish(
         alt.layer(bars, _zero("change").encode(x="change:Q")),
-        f"“{top['assumption']}” matters most: it moves the gain from both by "
-        f"{money(top['change'], currency, signed=True)}",
+        title,
         "One change at a time: each amount a quarter lower and higher, and each rule switched.",
         height=25 * table["assumption"].nunique(),
     )
