@@ -106,8 +106,17 @@ def _table(table: Table) -> dict[str, Any]:
         "title": table.title,
         "columns": [str(name) for name in data.columns],
         "numeric": [dtype.kind in "iuf" for dtype in data.dtypes],
-        "rows": [[_cell(value) for value in row] for row in data.itertuples(index=False)],
+        "rows": [list(row) for row in zip(*(_cells(c) for _, c in data.items()), strict=True)],
     }
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """A column of floats that was rounded shows that many decimals throughout."""
+    if column.dtype.kind == "f" and (column.abs() < 1e6).all():
+        for decimals in range(4):
+            if (column.round(decimals) == column).all():
+                return [f"{value + 0.0:,.{decimals}f}".replace("-", "−") for value in column]
+    return [_cell(value) for value in column.tolist()]
 
 
 def _cell(value: Any) -> str:

@@ -1,0 +1,20 @@
+"""Put one load and one wholesale price through every programme, on one footing.
+
+The behaviour comes from the studies' own models. This package only sets the terms and keeps the
+accounts. See docs/compare.md.
+"""
+
+from drlib.compare.accounting import accounts, by_meter, ranges
+from drlib.compare.footing import PLAUSIBLE, TRIAL, Setting, prepare
+from drlib.compare.programmes import PROGRAMMES
+
+__all__ = [
+    "PLAUSIBLE",
+    "PROGRAMMES",
+    "TRIAL",
+    "Setting",
+    "accounts",
+    "by_meter",
+    "prepare",
+    "ranges",
+]

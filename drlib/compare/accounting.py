@@ -1,0 +1,87 @@
+"""One set of accounts for every programme."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from drlib.compare.footing import PLAUSIBLE, TRIAL, Setting, elasticity_of
+from drlib.compare.programmes import PROGRAMMES, Outcome
+from drlib.errors import InputError
+
+BUSIEST = 0.01  # the peak is the mean of this share of the hours, since one hour is too much chance
+
+
+def accounts(setting: Setting, response: float = TRIAL) -> pd.DataFrame:
+    """A row for each programme, with the portfolio settled as one customer.
+
+    Money, over the period: `bill`, `payments` to the customer, `wholesale_cost`, the retailer's
+    `margin` (before network and other costs), and the changes from the flat tariff in
+    `customer_gain`, `retailer_gain`, `aggregator_gain` and `others_gain`, which add up to `saving`.
+
+    Shares: `saving_share` of the wholesale cost; `event_cut` of the load in the events' hours;
+    `peak_cut` of the load in the busiest 1% of hours, wherever they then fall; `rebound`, the
+    largest rise in any hour, of the old peak; and `moved`, of all the energy.
+    """
+    return _accounts(setting, setting.total, response)
+
+
+def ranges(setting: Setting, responses: Iterable[float] = PLAUSIBLE) -> pd.DataFrame:
+    """`accounts` at each of several responses, indexed by response and programme."""
+    return pd.concat({r: accounts(setting, r) for r in responses}, names=["response"])
+
+
+def by_meter(
+    setting: Setting, response: float = TRIAL, meters: Iterable[Hashable] | None = None
+) -> pd.DataFrame:
+    """`accounts` for each meter on the portfolio's terms, each with a baseline of its own."""
+    names = list(setting.loads.columns if meters is None else meters)
+    if not names or not set(names) <= set(setting.loads.columns):
+        raise InputError("meters must name one or more of the columns of setting.loads.")
+    tables = {name: _accounts(setting, setting.loads[name], response) for name in names}
+    return pd.concat(tables, names=["meter"])
+
+
+def _accounts(setting: Setting, load: pd.Series, response: float) -> pd.DataFrame:
+    elasticity_of(response)  # which checks it
+    before, in_event = load.fillna(0).to_numpy(), setting.in_event
+    rows = {
+        key: _row(setting, before, in_event, programme.run(setting, load, response))
+        for key, programme in PROGRAMMES.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("programme")
+
+
+def _row(
+    setting: Setting, before: np.ndarray, in_event: np.ndarray, outcome: Outcome
+) -> dict[str, float]:
+    after, wholesale = outcome.load.to_numpy(), setting.wholesale.to_numpy()
+    bill, cost = (np.asarray(outcome.rates) * after).sum(), after @ wholesale
+    old_bill, old_cost = (setting.flat * before).sum(), before @ wholesale
+    takings = outcome.sold - outcome.transfer
+    margin = bill - cost + outcome.transfer - outcome.resold
+    return {
+        "bill": bill,
+        "payments": setting.share * takings,
+        "wholesale_cost": cost,
+        "margin": margin,
+        "customer_gain": old_bill - bill + setting.share * takings,
+        "retailer_gain": margin - (old_bill - old_cost),
+        "aggregator_gain": (1 - setting.share) * takings,
+        "others_gain": outcome.resold - outcome.sold,
+        "saving": old_cost - cost,
+        "saving_share": _share(old_cost - cost, old_cost),
+        "event_cut": _share((before - after)[in_event].sum(), before[in_event].sum()),
+        "peak_cut": _share(_peak(before) - _peak(after), _peak(before)),
+        "rebound": _share((after - before).max(), _peak(before)),
+        "moved": _share(np.maximum(before - after, 0).sum(), np.maximum(before, 0).sum()),
+        "unsettled": outcome.unsettled,
+    }
+
+
+def _peak(load: np.ndarray) -> float:
+    return np.sort(load)[-round(BUSIEST * len(load)) :].mean()
+
+
+def _share(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else np.nan

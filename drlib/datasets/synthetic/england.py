@@ -1,0 +1,36 @@
+"""Wholesale prices under the same weather and calendar as the English homes and buildings."""
+
+import numpy as np
+import pandas as pd
+
+from drlib.datasets.synthetic import Example, meters, shapes
+from drlib.series import clock_hours
+
+
+def prices() -> pd.DataFrame:
+    rng, index = np.random.default_rng(3), shapes.year_index(meters.YEAR, "1h", meters.ZONE)
+    hours, day, winter = clock_hours(index), shapes.day_number(index), shapes.winter(index)
+    working, cold = shapes.at_work(index, meters.COUNTRY), np.maximum(9 - meters.weather(index), 0)
+    calm = shapes.spells(rng, len(index), 0.97)
+    evening = shapes.bump(hours, 18.3 - 0.9 * winter, 1.6)
+    demand = 0.38 * evening + 0.2 * shapes.bump(hours, 8, 1.6) - 0.18 * shapes.bump(hours, 3.5, 2.2)
+    fuel = np.exp(0.15 * shapes.spells(rng, day[-1] + 1, 0.97))[day]
+    price = 72 * fuel * (0.9 + 0.12 * working + demand + 0.015 * cold + 0.16 * calm)
+    scarcity = np.maximum(0.22 * cold + 0.6 * calm - 1.1, 0) * working * evening
+    glut = np.maximum(-calm - 1.4, 0) * (1 - evening)
+    price += 170 * scarcity**1.5 - 55 * glut + 4 * shapes.spells(rng, len(index), 0.5)
+    return pd.DataFrame({"price_gbp_per_mwh": price}, index)
+
+
+EXAMPLES = [
+    Example(
+        "english_prices",
+        "English wholesale prices",
+        meters.COUNTRY,
+        prices,
+        """Hourly GBP per MWh for the year of `homes`, under the same weather. A drifting fuel
+        cost carries morning and evening peaks and spells of wind. Cold, calm working evenings
+        spike, and windy nights can go negative. Every level is assumed, not fitted.""",
+        decimals=2,
+    )
+]
