@@ -26,7 +26,7 @@ def page_names() -> list[str]:
 
 def export_page(name: str, folder: Path) -> Path:
     path = folder / f"{name}.html"
-    text = prose.landing_page(".html") if name == "index" else _study(name)
+    text = prose.prose_page(name, ".html") if name in prose.PROSE_PAGES else _study(name)
     path.write_text(text, encoding="utf-8")
     return path
 

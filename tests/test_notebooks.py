@@ -59,4 +59,4 @@ def test_lesson_has_its_parts(name):
 def test_every_page_is_in_the_menu_and_on_the_landing_page():
     menu = re.findall(r'\("(\w+)", "', (TEMPLATE / "frame.html.j2").read_text(encoding="utf-8"))
     cards = re.findall(r'href="(\w+)\.ipynb"', "".join(cell.source for cell in cells("index")))
-    assert sorted(menu) == sorted(set(cards)) == STUDIES
+    assert sorted(menu) == sorted(set(cards)) == [name for name in PAGES if name != "index"]

@@ -14,9 +14,9 @@ from drlib.replication.verdicts import Row
 PAPERS = {
     "cba": "Lee (2019)",
     "cpp": "Park (2016)",
-    "ces": "The CES time-of-use model",
+    "ces": "CES time-of-use model",
     "aggregator": "Akkoyun (2018)",
-    "flexibility": "Broka, Baltputnis and Sauhats (2019)",
+    "flexibility": "Broka et al. (2019)",
 }
 _BASIS = {"real": "real data", "synthetic": "synthetic data", "paper": "the paper's inputs"}
 

@@ -23,7 +23,8 @@ from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.errors import InputError, check_count
 from drlib.locations import NOTEBOOKS
 from drlib.serving.launching import CAN_FORK, NURSERY, ThisPython
-from drlib.serving.viewers import Landing, Login, Seats
+from drlib.serving.viewers import Login, Prose, Seats
+from drlib.sharing.prose import PROSE_PAGES
 
 ORPHAN_SECONDS = 60  # for a tab that could not say goodbye; open tabs are never culled
 TOKEN_VARIABLE = "DRLIB_TOKEN"
@@ -35,7 +36,8 @@ class Dashboards(Voila):
     def init_handlers(self) -> list[Any]:
         index = f"{self.base_url}voila/render/index.ipynb"
         redirect = tornado.web.RedirectHandler, {"url": index, "permanent": False}
-        own = [(f"{self.base_url}?", *redirect), (re.escape(index), Landing)]
+        prose = rf"{self.base_url}voila/render/({'|'.join(PROSE_PAGES)})\.ipynb"
+        own = [(f"{self.base_url}?", *redirect), (prose, Prose)]
         return [*own, (f"{self.base_url}login", Login), *super().init_handlers()]
 
     def listen(self) -> None:

@@ -1,4 +1,4 @@
-"""A seat for each viewer, and a landing page that needs none."""
+"""A seat for each viewer, and the pages that need none."""
 
 from functools import cache
 from typing import Any
@@ -9,7 +9,7 @@ from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets import Int
 
-from drlib.sharing.prose import landing_page
+from drlib.sharing.prose import prose_page
 
 
 class Seats(AsyncMappingKernelManager):
@@ -28,10 +28,10 @@ class Seats(AsyncMappingKernelManager):
             self._arriving -= 1
 
 
-class Landing(JupyterHandler):
+class Prose(JupyterHandler):
     @tornado.web.authenticated
-    def get(self) -> None:
-        self.finish(_landing_page())
+    def get(self, name: str) -> None:
+        self.finish(_page(name))
 
 
 class Login(LoginFormHandler):
@@ -40,5 +40,5 @@ class Login(LoginFormHandler):
 
 
 @cache
-def _landing_page() -> str:
-    return landing_page(".ipynb")
+def _page(name: str) -> str:
+    return prose_page(name, ".ipynb")

@@ -17,6 +17,7 @@ from drlib.sharing.assets import asset
 
 # Code is matched first so that a dollar sign inside it is left alone.
 _FORMULA = re.compile(r"(```.*?```|`[^`]*`)|(\\+\$)|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
+PROSE_PAGES = ("index", "glossary")
 _markdown = mistune.create_markdown(escape=False, plugins=["table"])
 
 
@@ -68,11 +69,12 @@ def render(template: str, **values: Any) -> str:
     return jinja.get_template(template).render(asset=inline, **values)
 
 
-def landing_page(ending: str) -> str:
-    notebook = cells("index")
+def prose_page(name: str, ending: str) -> str:
+    """A page that has no code, and so needs no kernel."""
+    notebook = cells(name)
     body = [{"prose": to_html(cell.source, ending)} for cell in notebook if not cell.is_code]
     return render(
-        "static-page.html.j2", name="index", title=title(notebook), body=body, ending=ending
+        "static-page.html.j2", name=name, title=title(notebook), body=body, ending=ending
     )
 
 

@@ -97,7 +97,8 @@ export function watchKernel() {
   let misses = 0;
   const timer = setInterval(async () => {
     if (document.hidden) return;
-    const response = await fetch(`${baseUrl}api/kernels/${kernelId}`).catch(() => null);
+    const headers = { "X-XSRFToken": document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "" }; // for JupyterHub
+    const response = await fetch(`${baseUrl}api/kernels/${kernelId}`, { headers }).catch(() => null);
     misses = response?.ok ? 0 : misses + (response?.status === 404 ? 3 : 1);
     if (misses < 3) return;
     clearInterval(timer);
