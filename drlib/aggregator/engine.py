@@ -151,7 +151,7 @@ def play(setting: Setting, runs: np.ndarray) -> Iterator[Turn]:
         order, eligible = _allocate(setting, power, hours, baseline, stocks[run])
         asked = order[owner]
         cut, rebound = _respond(setting, asked, true, hours, late, nth)
-        saved = cut - rebound
+        saved = cut - rebound if setting.response.payback else cut
         saved_total = saved.sum(axis=1)
         result = _test(order, baseline - true + saved, hours, contract)
         own = _test(power, baseline_total - true_total + saved_total, hours, operator)
@@ -170,7 +170,7 @@ def play(setting: Setting, runs: np.ndarray) -> Iterator[Turn]:
             Side(power, true_total, baseline_total, true_total - saved_total, own, stock[run]),
             Side(order, true, baseline, true - saved, result, stocks[run]),
             sum_by_order(cut, hours),
-            obeyed=~sum_by_order(saved < ALMOST * asked, hours).astype(bool),
+            obeyed=np.logical_and.reduceat(saved >= ALMOST * asked, hours.cumsum() - hours),
             passed_over=~eligible & given[:, None] & (setting.shares > 0),
         )
 

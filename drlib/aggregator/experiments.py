@@ -13,7 +13,7 @@ from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_
 from drlib.aggregator.portfolios import Portfolio
 from drlib.errors import InputError, check_choice, check_count
 
-BATCH_SIZE = 8000  # runs × consumers played at once, which bounds the memory
+BATCH_SIZE = 16_000  # runs × consumers played at once, which bounds the memory
 MOST_ACCOUNTS = 2_000_000  # runs × consumers in all
 
 

@@ -116,10 +116,13 @@ def scenarios(
     zero = alt.Chart(pd.DataFrame({"profit": [0]}), mark="rule").encode(x="profit:Q")
     profitable = ours["profit"].to_numpy() > 1e-9
     survives = table["profit"][table["kind"] == "Without fines for error"].to_numpy() > 1e-9
+    title = f"None of the {len(ours)} contracts makes a profit"
+    if profitable.any():
+        title = f"A profit under {profitable.sum()} of {len(ours)} contracts, and under "
+        title += f"{survives.sum() or 'none'} without fines for error"
     return finish(
         alt.layer(zero, spans.encode(x="low:Q", x2="high", y=y), dots),
-        f"{profitable.sum() or 'None'} of {len(ours)} contracts make a profit. Without their fines "
-        f"for error, {survives.sum() or 'none'} would",
+        title,
         "Means over the same simulated years. The pale lines are 95% intervals of the mean.",
         height=22 * len(outcomes),
     )

@@ -54,6 +54,8 @@ def one_order(ledger: Ledger, order: int, consumer: str | None = None) -> alt.La
         layer({"type": "point"}, "Metered", "Metered"),
     ]
     title = f"{who} gets no order"
+    if ledger.orders["cancelled"].iloc[order - 1]:
+        title = "The order is cancelled, for want of a reading or a baseline"
     if result["ordered_mwh"] > 0:
         share = (hours["true_mw"] - hours["metered_mw"]).sum() / result["ordered_mwh"]
         fined = result["non_performance_mwh"] / result["ordered_mwh"]
