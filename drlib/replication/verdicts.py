@@ -114,7 +114,7 @@ class Paper:
         else:
             verdict = Verdict.ERROR if abs(with_slip - published) <= exact else Verdict.DIFFERS
         test += f"; repeating the slip gives {words.number(with_slip, 5)}"
-        matters = changes_conclusion and verdict is Verdict.ERROR
+        matters = bool(changes_conclusion) and verdict is Verdict.ERROR
         values = float(published), float(computed)
         return Row(self.name, item, *values, verdict, note, data, fitted, test, unit, matters)
 
