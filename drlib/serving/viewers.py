@@ -18,7 +18,7 @@ class Seats(AsyncMappingKernelManager):
     limit = Int(config=True)
     _arriving = 0
 
-    async def start_kernel(self, **options: Any) -> str:
+    async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         if len(self) + self._arriving >= self.limit:
             raise tornado.web.HTTPError(503)
         self._arriving += 1

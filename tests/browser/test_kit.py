@@ -38,6 +38,11 @@ def test_links_reset_and_downloads(new_tab, tmp_path):
     other.read_to_the_end()
     assert other.blank_charts() == []
 
+    more = page.get_by_role("button", name="More settings")
+    more.press("Enter")
+    tab.control("country").wait_for()
+    assert more.get_attribute("aria-expanded") == "true"
+
     numbers = pd.read_csv(io.BytesIO(download(tab, "CSV")))
     baseline = numbers[numbers["series"] == "Baseline"].dropna(subset="load")
     assert words.energy(baseline["load"].iloc[:-1].sum() / 2) in tab.answer()

@@ -21,6 +21,8 @@ def test_page_draws_answers_and_fits_a_phone(name, new_tab):
     tab.read_to_the_end()
     assert page.locator(".dr-problem").all_inner_texts() == []
     assert tab.blank_charts() == []
+    if name not in ("compare", "replication"):  # the two pages with no formulas
+        page.wait_for_selector("mjx-container")
     assert page.locator("mjx-merror").count() == 0
     assert "Traceback" not in page.inner_text("body")
 

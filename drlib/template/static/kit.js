@@ -1,6 +1,7 @@
 // The page kit's browser side. Where there is no server, these modules are joined into one, so
 // their top-level names must differ and each import must take one line.
 import { Screen } from "./blocks.js";
+import { mendControls } from "./controls.js";
 import { panel } from "./panel.js";
 import { toolbar, watchKernel } from "./toolbar.js";
 import { upload } from "./upload.js";
@@ -19,14 +20,7 @@ function showSaved(part) {
   show();
 }
 
-// Stock sliders give their handles no name, so a screen reader would say only "slider".
-function nameSliders() {
-  for (const handle of document.querySelectorAll(".dr-control .noUi-handle")) {
-    const name = handle.closest(".dr-control").querySelector("label")?.textContent.trim();
-    if (name && handle.getAttribute("aria-label") !== name) handle.setAttribute("aria-label", name);
-  }
-}
-document.addEventListener("drlib:painted", () => requestAnimationFrame(nameSliders));
-document.addEventListener("focusin", nameSliders);
+document.addEventListener("drlib:painted", () => requestAnimationFrame(mendControls));
+document.addEventListener("focusin", mendControls);
 
 globalThis.drlib = { panel, toolbar, upload, watchKernel, showSaved };
