@@ -94,7 +94,7 @@ def parties(accounts: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     shifted = losses / (gains["gain"].clip(lower=0).sum() or 1)
     return finish(
         alt.layer(bars, dots.encode(x=x, y=_PROGRAMME, tooltip=[tip("gain", "Saving")])),
-        f"Across these programmes, {words.percent(shifted)} of the gains are another party's losses",
+        f"In all, {words.percent(shifted)} of the gains are another party's losses",
         "Gains stack to the right and losses to the left. The diamond is their sum, which is the "
         "saving on wholesale power.",
         height=230,

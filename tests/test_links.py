@@ -1,0 +1,73 @@
+"""Links are a stored format: what docs/links.md promises, and links that people hold."""
+
+import re
+
+import pytest
+
+from drlib import ui
+from tests.support import ROOT, STUDIES, open_page, shown, text_of
+
+# Add to these, and never edit one: each stands for links that have been shared.
+SHARED = {
+    "baselines": (
+        "rule=kpx_wma_saa&start=9&hours=3&meter=buildings&meter.column=building_02_kwh"
+        "&day=2023-06-14&adjust=ratio&before=0,2",
+        {"rule": "kpx_wma_saa", "start": 9, "before": (0, 2)},
+    ),
+    "aggregator": (
+        "penalty=1.2&allocation=mean&timing=monthly&stock=limited&size=1.25&meters=none",
+        {"penalty": 1.2, "allocation": "mean", "size": 1.25},
+    ),
+    "cba": (
+        "programme=france_shed&beta=1.1&rule=kpx_wma_saa&market=france_prices&meter=france_load",
+        {"programme": "france_shed", "beta": 1.1, "rule": "kpx_wma_saa"},
+    ),
+    "ces": (
+        "rho=-4&peak=20&meter=homes&meter.column=(sum)&peak_hours=16,19",
+        {"rho": -4, "peak": 20, "peak_hours": (16, 19)},
+    ),
+    "cpp": (
+        "elasticity=-0.02&events=5&load=pjm_like_load&period=2013-05&rule=cap&hold=yes",
+        {"elasticity": -0.02, "period": "2013-05", "hold": True},
+    ),
+    "flexibility": (
+        "asset=car&events=7&spot=none&scenarios=40&charges=yes",
+        {"asset": "car", "events": 7, "charges": True},
+    ),
+    "compare": (
+        "response=0.28&measure=peak_cut&meters=buildings&prices=english_prices&events=20",
+        {"response": 0.28, "measure": "peak_cut", "events": 20},
+    ),
+    "replication": ("paper=cpp&verdict=error", {"paper": "cpp", "verdict": "error"}),
+}
+
+
+def row(control):
+    """A control as docs/links.md lists it, at the page's opening settings."""
+    facts = control.facts
+    if isinstance(control, ui.Slider):
+        values = f"{facts['low']:g} to {facts['high']:g}"
+    elif isinstance(control, ui.Choice):
+        keys = list(facts["options"])
+        values = ", ".join(f"`{key}`" for key in keys[:7]) + ", …" * (len(keys) > 7)
+    else:
+        values = {ui.Toggle: "`yes`, `no`", ui.Day: "a date", ui.Data: "a file"}[type(control)]
+    return f"| `{control.name}` | {control.title} | {values} | `{control.encode()}` |"
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_documented_parameters_and_defaults_are_the_page_s(name):
+    manual = (ROOT / "docs" / "links.md").read_text(encoding="utf-8")
+    section = manual.partition(f"## `{name}`\n")[2].partition("\n## ")[0]
+    rows = [row(control) for control in open_page(name).settings.controls.values()]
+    assert re.findall(r"^\| `.*", section, flags=re.MULTILINE) == rows
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_shared_link_opens_whole(name):
+    link, values = SHARED[name]
+    page = open_page(name)
+    assert page.settings.open_link(link) == []
+    assert {key: page[key] for key in values} == values
+    assert set(link.split("&")) <= set(page.settings.query().split("&"))
+    assert text_of(shown(page), "answer")
