@@ -16,7 +16,7 @@ from drlib.reading.options import Options
 from drlib.reading.periods import place_periods
 from drlib.reading.publishers import Publisher
 from drlib.reading.stamps import DAY, NONE
-from drlib.reading.steps import usual_step
+from drlib.reading.steps import in_order, usual_step
 from drlib.reading.table import Table
 from drlib.reading.timing import Times
 from drlib.reading.vocabulary import PERSONAL, ZONE, fold
@@ -53,7 +53,7 @@ def settle(
             zone, inferred = fitted, True
     clock = times.clock
     one = slice(None) if rows.meter is None else rows.meter == np.bincount(rows.meter).argmax()
-    step = usual_step(np.sort(clock[one])) or usual_step(np.sort(clock))
+    step = usual_step(in_order(clock[one])) or usual_step(in_order(clock))
     if not step:
         raise InputError("The file needs at least two different times.")
     clock, step, ends_seen = _tidy(clock, one, step, notes)
@@ -65,7 +65,7 @@ def settle(
         table.form == "pandas object" and table.columns[times.columns[0]].dtype.kind == "M"
     )
     stamps = stamps or ("end" if ends_seen else publisher.stamps) or _stamps_in_title(table)
-    if stamps is None and not is_own_index and _runs_to_midnight(clock, step):
+    if stamps is None and not is_own_index and _runs_to_midnight(clock, times.offset, step):
         stamps = "end"
         notes.append("Stamps are taken as interval ends, since the days run up to midnight.")
     lags = (0, 1) if stamps == "end" and not moved else (0,)
@@ -76,7 +76,7 @@ def settle(
         zone = _zone_for_offsets(seconds, offset, zone, times, options, publisher)
         inferred = inferred and times.period is not None
     else:
-        own, filled = np.sort(clock[one]), np.sort(clock[one][rows.filled[one]])
+        own, filled = in_order(clock[one]), in_order(clock[one][rows.filled[one]])
         if zone and winter and all(zones.evidence(zone, own, filled, step, n) < 0 for n in lags):
             zone = winter
             notes.append(f"The clock does not change in spring, so it is taken as {zone}.")
@@ -96,7 +96,8 @@ def settle(
             seconds, keep = _localize(zone, clock, lag, offset, rows)
             trusted = publisher.timezone is not None and options.timezone is None
             _check_skipped(table, clock, keep, rows, zone, trusted, notes)
-    if zone is not None and step > zones.HOUR and (np.diff(np.unique(seconds)) % step).any():
+    is_coarse = step > zones.HOUR and times.length is None
+    if zone is not None and is_coarse and (np.diff(np.unique(seconds)) % step).any():
         seconds, zone, inferred = clock, None, False
         notes.append("The steps follow the local clock through its changes, so no zone is set.")
     if stamps is None and not is_own_index:
@@ -172,7 +173,7 @@ def _tidy(
     if step >= 50 and (past := clock % 60).any() and (step % 30 or not step % 60 or step > 200):
         are_ends = bool((past == 59).all())
         clock = (clock + 30) // 60 * 60
-        step = usual_step(np.sort(clock[one])) or 60
+        step = usual_step(in_order(clock[one])) or 60
         notes += ["Stamps are rounded to the minute."] * bool((past > 0).mean() > 0.01)
     if step >= 300 and not ((clock + 60) % step).any():
         clock, are_ends = clock + 60, True
@@ -198,7 +199,10 @@ def _tidy(
     return clock, step, are_ends
 
 
-def _runs_to_midnight(clock: np.ndarray, step: int) -> bool:
+def _runs_to_midnight(clock: np.ndarray, offset: np.ndarray | None, step: int) -> bool:
+    """Days of UTC do so too on a clock that is one step ahead, and show nothing."""
+    if offset is not None and offset[clock.argmin()] == step:
+        return False
     return bool(clock.min() % DAY == step and clock.max() % DAY == 0)
 
 
@@ -239,11 +243,14 @@ def _infer_zone(
     """The zone that best explains the skipped and repeated hours, if any does."""
     if len(filled) == len(clock) and (np.diff(clock) == step).all():
         return None
+    has_few_blanks = (len(clock) - len(filled)) * step <= zones.HOUR
     fitting = [
         (-score, _flaws(zone, clock, filled, lag), rank, zone)
         for rank, zone in enumerate(map(ZoneInfo, zones.BY_CLOCK_CHANGES))
         for lag in lags
         if (score := zones.evidence(zone, clock, filled, step, lag)) > 0
+        # Among other empty rows, an empty hour in spring may be chance.
+        and (score > 1 or has_few_blanks or zones.evidence(zone, clock, clock, step, lag) > 0)
     ]
     return min(fitting, key=lambda fit: fit[:3])[3] if fitting else None
 
@@ -259,7 +266,7 @@ def _localize(
         order = np.sign(
             np.diff(clock if rows.meter is None else clock[rows.meter == rows.meter[0]])
         )
-        twice = twice[::-1] if order.mean() < -0.8 else twice
+        twice = twice[::-1] if order.sum() < -0.8 * len(order) else twice
         meter = np.zeros(len(twice)) if rows.meter is None else rows.meter[twice]
         groups = defaultdict(list)
         for row, key in zip(twice, zip(meter, clock[twice], strict=True), strict=True):

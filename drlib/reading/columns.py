@@ -1,5 +1,6 @@
 """Which columns hold the load or the prices, and in what unit."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -43,7 +44,7 @@ def find_columns(
             f"The table from {table.where(0).lower()} on has times, but no column of numbers."
         )
     asked = match_name(options.column, [names[n] for n in free])
-    if asked is not None and names.index(asked) not in unit_columns:
+    if asked is not None and table.columns[names.index(asked)].dtype.kind in "Oiuf":
         numeric = [names.index(asked)]
     else:
         asked, numeric = None, _plausible(table, numeric, publisher, bool(unit_columns))
@@ -120,6 +121,8 @@ def _holds_units(table: Table, position: int) -> bool:
         return False
     cells = [str(cell).strip() for cell in table.sample(position).unique()[:20]]
     units = [parse_unit(cell) for cell in cells if len(cell) < 24]
+    if cells and all(re.search(r"(?i)\([km]?wh?\)$", cell) for cell in cells):
+        return True  # such as "Active import (kW)"
     if words.UNIT(table.names[position]):
         return any(units) and not any(map(is_number, cells))
     exact = [
@@ -131,7 +134,8 @@ def _holds_units(table: Table, position: int) -> bool:
 def _holds_numbers(table: Table, position: int) -> bool:
     name, column = table.names[position], table.columns[position]
     if words.is_identifier(name) and not parse_unit(name):
-        return False
+        some = table.sample(position).iloc[:20].astype(str)  # unless it is a meter's readings
+        return bool(len(some)) and some.str.fullmatch(r"\d+[.,]\d{0,5}[1-9]").mean() > 0.5
     if column.dtype.kind in "iuf":
         is_blank = name.startswith("column ") and column.isna().all()
         return not is_blank
@@ -165,11 +169,7 @@ def _plausible(
                 len(numeric) > 1
                 and n == numeric[0]
                 and some.dtype.kind != "f"
-                and (
-                    names[n] in ("column 1", "index")
-                    or table.columns[0].duplicated().any()
-                    or n == 0
-                )
+                and (names[n] in ("column 1", "index") or some.duplicated().any() or n == 0)
             )
         return len(numeric) < 6 and table.columns[n].isna().all()
 

@@ -11,7 +11,7 @@ from drlib.reading import vocabulary
 from drlib.reading.dating import as_numbers
 from drlib.reading.numbers import is_missing, is_number
 from drlib.reading.stamps import DAY, read_fields
-from drlib.reading.table import Table, unique_names
+from drlib.reading.table import Table, as_text, unique_names
 from drlib.reading.units import parse_unit
 
 PER_DAY = (24, 48, 96, 144, 288)
@@ -33,10 +33,10 @@ def unfold_days(table: Table) -> Table | None:
     others = [n for n in range(len(table.names)) if n not in positions]
     if any(_has_times(table, n) for n in others):
         return None
-    numeric = all(table.columns[n].dtype != object for n in positions)
+    numeric = all(table.columns[n].dtype.kind in "iuf" for n in positions)
     cells = np.empty((len(table), len(positions)), dtype=float if numeric else object)
     for place, position in enumerate(positions):
-        cells[:, place] = table.columns[position]
+        cells[:, place] = as_text(table.columns[position])
     keep = np.flatnonzero(~_unused(cells, labels))
     rows, slots = np.divmod(keep, len(positions))
     # Totals, peaks and the like describe the day, not its intervals.

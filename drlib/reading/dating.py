@@ -8,6 +8,7 @@ import pandas as pd
 
 from drlib.errors import AmbiguousInput
 from drlib.reading.stamps import DAY, NONE, Fields, day_numbers, full_year, read_fields
+from drlib.reading.table import as_text
 from drlib.reading.vocabulary import quote
 
 EXCEL_EPOCH = 25_569  # the serial number of 1 January 1970
@@ -41,7 +42,7 @@ def read_dates(column: pd.Series, order: str | None, usual_order: str | None) ->
             return _from_numbers(numbers, typical)
         if column.dtype != object:  # such as 20240726
             column = column.map("{:.0f}".format).astype(object)
-    fields = read_fields(column.to_numpy(dtype=object))
+    fields = read_fields(column.to_numpy())
     days, note = _days(fields, column, order, usual_order)
     offset = fields.offset if (fields.offset != NONE).any() else None
     until = fields.until if (fields.until >= 0).any() else None
@@ -52,6 +53,8 @@ def as_numbers(column: pd.Series) -> np.ndarray | None:
     """The column as floats, if it is mostly plain numbers."""
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=float)
+    if column.dtype != object:
+        return None
 
     def convert(cells: pd.Series) -> np.ndarray:
         text = cells.astype(str).str.strip().str.replace(",", ".")
@@ -110,16 +113,16 @@ def _days(
     first = fitting[0]
     if all(np.array_equal(readings[name], readings[first]) for name in fitting):
         return readings[first], f"Dates are {first}."
-    if usual_order in fitting:
-        return readings[usual_order], f"Dates are {usual_order}, as this publisher writes them."
     # One reading gives days in a row, and the others a day in each month or year.
     running = [name for name in fitting if _days_in_a_row(readings[name])]
     has_times = (fields.seconds > 0).any() or len(column) > 2 * len(np.unique(readings[first]))
     if len(running) == 1 and (has_times or not _could_be_months(readings, fitting)):
         return readings[running[0]], f"Dates are {running[0]}: only then do the days run on."
+    if usual_order in fitting:
+        return readings[usual_order], f"Dates are {usual_order}, as this publisher writes them."
     if fields.dotted and not fields.short_year:
         return readings["day-first"], "Dates are taken as day-first, as dotted dates are."
-    example = quote(column.iloc[int(fields.open.argmax())])
+    example = quote(as_text(column.iloc[[fields.open.argmax()]]).iloc[0])
     raise AmbiguousInput(f"A date such as {example} can be read in several ways.", "dates", fitting)
 
 

@@ -7,6 +7,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,11 @@ from drlib.reading import vocabulary
 from drlib.reading.finding import Frame, Row, dates_run_across, find_frame
 from drlib.reading.limits import Limits
 from drlib.reading.numbers import decimal_mark, is_missing, is_number
-from drlib.reading.stamps import looks_like
+from drlib.reading.stamps import WIDEST, looks_like
 from drlib.reading.table import NothingHere, Table, unique_names
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-HEAD_ROWS, HEAD_BYTES = 160, 2**21
+HEAD_ROWS, LONGEST_PREAMBLE, HEAD_BYTES = 160, 1000, 2**21
 _NA = ["", "NA", "N/A", "NaN", "nan", "null", "Null", "NULL", "None", "-", "?", "ND", "#N/A", "n/e"]
 
 
@@ -46,6 +47,8 @@ def read_delimited(
     found = locate(text, separator)
     if found is None and separator is None and (respaced := _unusual(text, limits)):
         text, found = respaced, locate(respaced, None)
+    if found is None and count > HEAD_ROWS:
+        found = locate(text, separator, LONGEST_PREAMBLE)
     is_flat = found is None or found[2].dated_rows == 1
     if is_flat and (turned := _turned(text, separator, limits)):
         table = read_delimited(turned, limits, decimal, "\t", typed)
@@ -54,8 +57,8 @@ def read_delimited(
         if text.lstrip()[:1] in (b"{", b"["):
             raise NothingHere("The file is JSON, not a table. Save it as CSV.")
         raise NothingHere(
-            f"No table was found in lines 1 to {min(count, HEAD_ROWS)}. The file needs rows that "
-            "each have a date, such as 2024-07-26 14:00, and a number."
+            f"No table was found in lines 1 to {min(count, LONGEST_PREAMBLE)}. The file needs "
+            "rows that each have a date, such as 2024-07-26 14:00, and a number."
         )
     separator, rows, frame = found
     body = rows[frame.start :]
@@ -74,20 +77,31 @@ def read_delimited(
     native = "." if typed else mark or ("." if separator == "," else None)
     if separator == "," and native == ",":
         native = None
-    as_text = set(range(width)) - set(numeric if native else [])
+    types: dict[int, Any] = dict.fromkeys(
+        set(range(width)) - set(numeric if native else []), object
+    )
+    # Stamps stay bytes: making a million strings would take longer than all the rest.
+    for n in set(range(width)) - set(numeric):
+        if _holds_dates(names[n], cells[n]):
+            types[n] = f"S{max(len(cell.encode()) for cell in cells[n]) + 4}"
     skipped = _skip_lines(text, frame.start)
     _check_ending(text, body, separator, count)
-    parsed = _parse(text[skipped:], separator, width, as_text, native or ".", frame.start)
+    parsed = _parse(text[skipped:], separator, width, types, native or ".", frame.start)
+    if cut := [n for n in types if _may_be_cut(parsed.iloc[:, n].to_numpy())]:
+        types |= dict.fromkeys(cut, f"S{WIDEST}")
+        parsed = _parse(text[skipped:], separator, width, types, native or ".", frame.start)
     lines = np.arange(len(parsed), dtype=np.int32) + frame.start + 1
-    columns = [c if c.dtype.kind in "iufb" else c.astype(object) for _, c in parsed.items()]
+    columns = [c if c.dtype.kind in "iufbS" else c.astype(object) for _, c in parsed.items()]
     _check_surplus(columns, frame, body, lines)
     form = f"text with {SEPARATORS[separator]}"
     return Table(unique_names(names), columns, lines, form, frame.preamble, mark)
 
 
-def locate(text: bytes, separator: str | None) -> tuple[str, list[Row], Frame] | None:
+def locate(
+    text: bytes, separator: str | None, count: int = HEAD_ROWS
+) -> tuple[str, list[Row], Frame] | None:
     """The separator, the first rows, and the table among them."""
-    lines = _head(text)
+    lines = _head(text, count)
     best, most = None, 0.0
     for candidate in [separator] if separator else SEPARATORS:
         if sum(candidate in line for line in lines) <= most:
@@ -112,9 +126,9 @@ def _with_whole_headers(text: bytes) -> bytes:
     return b"\n" * lost + joined + text[8192:] if lost else text
 
 
-def _head(text: bytes) -> list[str]:
-    lines = text[:HEAD_BYTES].split(b"\n", HEAD_ROWS)
-    if len(lines) > HEAD_ROWS or (len(text) > HEAD_BYTES and len(lines) > 1):
+def _head(text: bytes, count: int = HEAD_ROWS) -> list[str]:
+    lines = text[:HEAD_BYTES].split(b"\n", count)
+    if len(lines) > count or (len(text) > HEAD_BYTES and len(lines) > 1):
         lines.pop()
     return [line.decode(errors="replace") for line in lines]
 
@@ -139,6 +153,17 @@ def _holds_numbers(name: str, cells: list[str]) -> bool:
     return not is_clock and 2 * sum(map(is_number, filled)) >= len(filled)
 
 
+def _holds_dates(name: str, cells: list[str]) -> bool:
+    is_written_out = all(looks_like(c) == "date" and not c.isdigit() for c in cells[:12])
+    return bool(cells) and is_written_out and not vocabulary.is_identifier(name)
+
+
+def _may_be_cut(cells: np.ndarray) -> bool:
+    """Whether a cell fills its column's whole width."""
+    last = slice(cells.itemsize - 1, None, cells.itemsize)
+    return cells.dtype.kind == "S" and bool(np.ascontiguousarray(cells).view(np.uint8)[last].any())
+
+
 def _skip_lines(text: bytes, count: int) -> int:
     at = 0
     for _ in range(count):
@@ -147,7 +172,7 @@ def _skip_lines(text: bytes, count: int) -> int:
 
 
 def _parse(
-    body: bytes, separator: str, width: int, as_text: set[int], mark: str, above: int
+    body: bytes, separator: str, width: int, types: dict[int, Any], mark: str, above: int
 ) -> pd.DataFrame:
     header = separator.join(map(str, range(width))).encode() + b"\n"
     try:
@@ -157,7 +182,7 @@ def _parse(
                 io.BytesIO(header + body),
                 sep=separator,
                 decimal=mark,
-                dtype={str(n): object for n in as_text},
+                dtype={str(n): kind for n, kind in types.items()},
                 na_values=_NA,
                 keep_default_na=False,
                 skip_blank_lines=False,
@@ -170,7 +195,7 @@ def _parse(
             last = body.rstrip().count(b"\n") + 1 + above
             rest = body[_skip_lines(body, min(line, last) - above - 1) :]
             if last - line < 10 and not re.search(rb"(?m)^\W*\d", rest):  # a closing sentence
-                return _parse(body[: -len(rest)], separator, width, as_text, mark, above)
+                return _parse(body[: -len(rest)], separator, width, types, mark, above)
             problem = f"Line {line} has {match[2]} fields, and the rows above it have {width}."
         elif match := re.search(r"inside string starting at row (\d+)", str(error)):
             problem = f"Line {int(match[1]) + above} opens a quotation mark that is never closed."
@@ -197,7 +222,7 @@ def _check_surplus(
 ) -> None:
     """A number past the header's last field means that a decimal comma has split a value."""
     usual = len(frame.names) or Counter(map(len, body)).most_common(1)[0][0]
-    for column in columns[usual:]:
+    for column in filter(lambda column: column.dtype.kind != "S", columns[usual:]):
         extra = [row for row, cell in column.dropna().iloc[:50].items() if is_number(cell)]
         if extra and not is_missing(columns[usual - 1].iloc[extra[0]]):
             raise InputError(

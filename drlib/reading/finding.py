@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from drlib.reading import vocabulary
 from drlib.reading.numbers import is_missing, is_number
 from drlib.reading.stamps import looks_like
-from drlib.reading.units import parse_unit
+from drlib.reading.units import parse_unit, unit_in_title
 
 Row = list[str]
 LEADING = 30  # a time column is looked for among this many, and in the last
@@ -167,7 +167,7 @@ def _names(above: list[Row], first: Row, column: int, width: int) -> tuple[Row, 
     ):
         skipped += 1
     above = above[: len(above) - skipped]
-    if not above or not can_be_header(above[-1]):
+    if not above or not can_be_header(above[-1]) or not _speaks_of_data(above[-1], column):
         return [], 0
     lower = above[-1]
     if (
@@ -191,6 +191,16 @@ def _names(above: list[Row], first: Row, column: int, width: int) -> tuple[Row, 
             joined = [f"{top} {bottom}".strip() for top, bottom in pairs]
             return [*lower[: column + 1], *joined[column + 1 :]], 2 + skipped
     return lower, 1 + skipped
+
+
+def _speaks_of_data(row: Row, column: int) -> bool:
+    """A short row with no known word could as well be someone's name and street."""
+    known = (vocabulary.TIME, vocabulary.YEAR, vocabulary.LOAD, vocabulary.PRICE, vocabulary.VALUE)
+    if len(row) > 3 or not _at(row, column, bool):
+        return True
+    return any(
+        _is_only_a_unit(cell) or unit_in_title(cell) or any(w(cell) for w in known) for cell in row
+    )
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -54,6 +54,11 @@ def regular(
         notes.append(f"The register goes back {words.count(resets, 'time')}. That use is missing.")
 
     used = sorted({int(n) for _, lengths in placed for n in pd.unique(lengths)})
+    if is_price and stated is not None and len(used) > 1 and used[-1] > 3600:
+        used = [math.gcd(3600, *used, *(int(m.seconds[0]) for m, _ in placed if len(m.seconds)))]
+        limits.check("rows", sum(lengths.sum() for _, lengths in placed) / used[0])
+        placed = [_cut(meter, lengths, used[0]) for meter, lengths in placed]
+        notes.append(f"Each price is repeated over its period, in {_describe(used[0])} steps.")
     step = math.lcm(*used)
     if not used or step > DAY:
         listed = ", ".join(f"{length / 60:g}" for length in used[:6])
@@ -92,6 +97,14 @@ def regular(
     )
     index = index.tz_convert(instants.zone) if instants.zone else index
     return pd.DataFrame(values.T, index, names, copy=False)
+
+
+def _cut(meter: Meter, lengths: np.ndarray, step: int) -> tuple[Meter, np.ndarray]:
+    """A tariff's periods, such as a night of 4 hours and a day of 20, as equal steps."""
+    counts = lengths // step
+    cut = meter.take(np.repeat(np.arange(len(counts)), counts))
+    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    return replace(cut, seconds=cut.seconds + within * step), np.full(len(within), step)
 
 
 def _describe(seconds: int) -> str:

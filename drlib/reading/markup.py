@@ -76,7 +76,8 @@ class _Entry:
 def _entries(text: bytes) -> list[_Entry]:
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
-    entries, path, pieces = [_Entry()], [""], []
+    entries, path = [_Entry()], [""]
+    pieces: list[str] = []
     reading: dict[str, str] = {}
 
     def start(tag: str, attributes: dict[str, str]) -> None:

@@ -50,7 +50,8 @@ def find_meters(
     def rank(n: int) -> tuple[bool, bool]:
         return not vocabulary.is_identifier(table.names[n]), not vocabulary.SERIES(table.names[n])
 
-    meter, keys, left = np.zeros(len(table), dtype=np.int64), [], len(table) - len(distinct)
+    keys: list[tuple[np.ndarray, pd.Index]] = []
+    meter, left = np.zeros(len(table), dtype=np.int64), len(table) - len(distinct)
     for position in sorted(free, key=rank)[:12]:
         is_named = rank(position) != (True, True)
         if not left and (keys or not is_named):
@@ -77,7 +78,7 @@ def find_meters(
 def _can_name(table: Table, position: int) -> bool:
     name, column = table.names[position], table.columns[position]
     if vocabulary.is_identifier(name) or vocabulary.SERIES.is_all_of(name):
-        return True
+        return column.dtype.kind != "S"
     if column.dtype.kind not in "Oiu" or parse_unit(name) or vocabulary.OTHER(name):
         return False
     if column.dtype != object:  # numbered meters, and not readings that have no unit

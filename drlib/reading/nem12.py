@@ -9,8 +9,9 @@ from drlib.errors import InputError
 from drlib.reading.limits import Limits
 from drlib.reading.stamps import looks_like
 from drlib.reading.table import Table
+from drlib.reading.units import parse_unit
 
-_ROLES = {"E": "", "B": " export"}
+_EXPORT = ("A", "B", "C")  # the first letter of a channel's name
 
 
 def is_nem12(text: bytes) -> bool:
@@ -42,7 +43,10 @@ def read_nem12(text: bytes, limits: Limits) -> Table:
             day = pd.to_datetime(cells[1], format="%Y%m%d", errors="coerce")
             if pd.isna(day) or not looks_like(cells[1]):
                 raise InputError(f"Line {line}: a NEM12 300 record needs a date such as 20240726.")
-            if (role := _ROLES.get(channel[4][:1].upper())) is not None:
+            if not re.search(r"(?i)va|pf|^k?[va]$", channel[7]):  # reactive power and the like
+                if parse_unit(channel[7]) is None:
+                    raise InputError(f"Line {line} belongs to a channel with an unknown unit.")
+                role = " export" * channel[4].upper().startswith(_EXPORT)
                 name = f"{channel[1]} {channel[4]}{role}"
                 days.append((line, name, channel[7], day.to_datetime64(), count))
                 values += [""] * count if flag.upper() == "N" else cells[2 : count + 2]

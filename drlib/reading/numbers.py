@@ -9,7 +9,7 @@ import pandas as pd
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading.options import DECIMALS
 from drlib.reading.table import Table
-from drlib.reading.vocabulary import MISSING, quote
+from drlib.reading.vocabulary import MISSING, plain, quote
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": " ", "'": " "} | dict.fromkeys("€$£₩₺", ""))
 _SPACED = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
@@ -26,9 +26,9 @@ LARGEST = 1e18
 
 
 def _bare(cell: str) -> str:
-    if cell.replace(".", "").isdigit():
+    if cell.isascii() and cell.replace(".", "").isdigit():
         return cell
-    text = cell.strip().removeprefix("=").strip('"').translate(_SIGNS).strip()
+    text = plain(cell).strip().removeprefix("=").strip('"').translate(_SIGNS).strip()
     text = _SPACED.sub("", _WITH_UNIT.sub("", text))
     if text[:1] == "(" and text[-1:] == ")":
         return f"-{text[1:-1].strip()}"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drlib.errors import InputError
 from drlib.reading.limits import Limits
 from drlib.reading.workbooks import damage_reported
 
@@ -13,6 +14,8 @@ from drlib.reading.workbooks import damage_reported
 def read_parquet(raw: bytes, limits: Limits) -> pd.DataFrame:
     from arro3.io import read_parquet as read_batches
 
+    if not raw.endswith(b"PAR1") or int.from_bytes(raw[-8:-4], "little") > len(raw):
+        raise InputError("The Parquet file is damaged or cut short. Download or save it again.")
     with damage_reported("Parquet file"):
         batches = read_batches(io.BytesIO(raw))
         schema = batches.schema

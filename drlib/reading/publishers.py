@@ -29,6 +29,7 @@ class Publisher:
     zone_is: str = "stated"
     stamps: str | None = None
     dates: str | None = None
+    decimal: str | None = None
 
     def means(self, name: str) -> bool:
         return self.column is not None and _matches(self.column, name)
@@ -59,7 +60,7 @@ def identify(table: Table) -> Publisher:
             n for n, name in enumerate(table.names) if _matches(entry.headers[-1], name)
         )
         # The decimal mark is not settled yet, so "60,461" and "60461.5" both count as five digits.
-        wholes = (re.sub(r"[.,\s](?=\d{3}\b)", "", str(cell)) for cell in table.sample(position))
+        wholes = (re.sub(r"[,\s](?=\d{3}\b)", "", str(cell)) for cell in table.sample(position))
         sizes = [float(match[0]) for text in wholes if (match := re.match(r"[0-9]+", text))]
         if not sizes or not entry.typical[0] <= np.median(sizes) <= entry.typical[1]:
             return Publisher()

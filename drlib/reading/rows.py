@@ -20,11 +20,11 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
         return table, times
     rows = np.flatnonzero(~times.valid)
     filled = np.zeros(len(rows), dtype=bool)
-    for column in table.columns:
-        filled |= column.iloc[rows].notna().to_numpy()
+    for position in range(len(table.names)):
+        filled |= table.filled(position)[rows]
     rows = rows[filled]
     last = np.flatnonzero(times.valid)[-1] if times.valid.any() else len(table)
-    columns = [column.iloc[rows].tolist() for column in table.columns]
+    columns = [table.cells(n, rows).tolist() for n in range(len(table.names))]
     dropped, unlabelled = set(), 0
     for row, cells in zip(rows, zip(*columns, strict=True), strict=True):
         stamp = " ".join(str(cells[n]).strip() for n in times.columns if not is_missing(cells[n]))

@@ -17,8 +17,9 @@ from drlib.reading.zones import ABBREVIATIONS
 
 NONE = -(2**30)  # in any field that a cell does not have
 DAY = 86_400
-WIDEST = 96
+WIDEST = 128
 MOST_SHAPES = 3000
+CHUNK = 50_000  # rows at a time, which keeps the work in the cache
 
 
 def _date(n: str) -> str:
@@ -135,15 +136,15 @@ def looks_like(cell: str) -> str | None:
 
 def read_fields(cells: np.ndarray) -> Fields:
     """Parse text cells. A cell that cannot be read has NONE in every field."""
-    probe = cells[:2000]
-    if len(cells) > 2000 and len(set(probe) | set(cells[2000::50][:2000])) < 1500:
+    is_long = cells.dtype == object and len(cells) > 2000
+    if is_long and len(set(cells[:2000]) | set(cells[2000::50][:2000])) < 1500:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     else:
         codes, distinct = None, cells
     out = np.full((7, len(distinct)), NONE, dtype=np.int32)
     dotted, short_year = True, False
-    for start in range(0, len(distinct), 250_000):
-        for rows, digits, match in _shapes(distinct[start : start + 250_000]):
+    for start in range(0, len(distinct), CHUNK):
+        for rows, digits, match in _shapes(distinct[start : start + CHUNK]):
             for target, values in zip(out, _fields(digits, match), strict=True):
                 target[start:][rows] = values
             if match.groupdict().get("a"):
@@ -157,28 +158,24 @@ def read_fields(cells: np.ndarray) -> Fields:
 
 def _shapes(cells: np.ndarray) -> Iterator[tuple[np.ndarray | slice, np.ndarray, re.Match[str]]]:
     """For each shape: its rows, their characters as codes, and the match."""
-    try:
-        text = cells.astype(f"S{WIDEST}")
-        width = max(int(np.strings.str_len(text).max()), 1)
-        letters = text.view(np.uint8).reshape(len(cells), WIDEST)[:, :width]
-    except UnicodeEncodeError:
-        wide = cells.astype(f"U{WIDEST}")
-        width = max(int(np.strings.str_len(wide).max()), 1)
-        letters = wide.view(np.uint32).reshape(len(cells), WIDEST)[:, :width]
-    letters = np.ascontiguousarray(letters)
-    shapes = letters - (letters - 48) * (letters - 48 < 10)
+    text = cells if cells.dtype.kind == "S" else _as_bytes(cells)
+    width = max(int(np.strings.str_len(text).max()), 1)
+    text = text.astype(f"S{width}")
+    letters = text.view(np.uint8).reshape(len(text), width)
+    digits = letters - 48
+    shapes = letters - digits * (digits < 10)
     groups: list[np.ndarray | slice] = [slice(len(cells))]
     if (shapes != shapes[0]).any():
-        codes, _ = pd.factorize(shapes.view(f"S{width * shapes.itemsize}").ravel().astype(object))
+        codes, _ = pd.factorize(shapes.view(text.dtype).ravel().astype(object))
         order = np.argsort(codes, kind="stable")
         groups = [*np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)[:MOST_SHAPES]]
     for rows in groups:
         own = letters[rows]
-        written = "".join(map(chr, own[0])).rstrip("\0").translate(_ZEROS)
-        shape = _tidy(written).lower()
+        written = shapes[rows][0].tobytes().rstrip(b"\0")
+        shape = _tidy(written.decode(errors="replace")).lower()
         match = _match(shape)
         # Tidying moves the digits, but keeps their order.
-        source = [at for at, letter in enumerate(written) if letter == "0"]
+        source = [at for at, letter in enumerate(written) if letter == 48]
         target = [at for at, letter in enumerate(shape) if letter == "0"]
         if match and len(source) == len(target):
             if source != target:
@@ -186,6 +183,13 @@ def _shapes(cells: np.ndarray) -> Iterator[tuple[np.ndarray | slice, np.ndarray,
                 places[target] = source
                 own = own[:, places]
             yield rows, own, match
+
+
+def _as_bytes(cells: np.ndarray) -> np.ndarray:
+    try:
+        return cells.astype(f"S{WIDEST}")
+    except UnicodeEncodeError:
+        return np.array([str(cell).encode(errors="replace") for cell in cells], f"S{WIDEST}")
 
 
 def _fields(letters: np.ndarray, match: re.Match[str]) -> list[np.ndarray | int]:
@@ -216,9 +220,11 @@ def _fields(letters: np.ndarray, match: re.Match[str]) -> list[np.ndarray | int]
         return np.where(valid & (total <= DAY), total, NONE + 1)
 
     offset: np.ndarray | int = NONE
+    is_possible: np.ndarray | bool = True
     if groups.get("sign"):
         size = number("oh") * 3600 + number("om", default=0) * 60
         offset = size if groups["sign"] == "+" else -size
+        is_possible = (size <= (14 * 3600 if groups["sign"] == "+" else DAY)) & (size % 300 == 0)
     elif zone := groups.get("zone") or (None if groups.get("y2") else groups.get("zone2")):
         is_own = groups.get("zone") or not any(groups.get(key) for key in ("y", "a", "nd", "um"))
         offset = round(ABBREVIATIONS[zone][0] * 3600) if is_own else NONE
@@ -226,7 +232,8 @@ def _fields(letters: np.ndarray, match: re.Match[str]) -> list[np.ndarray | int]
     if len(groups.get("ny") or "") == 2:
         year = full_year(year)
     month, day = number("ym", "cm", "nm", "um", "b"), number("yd", "cd", "nd", "ud", "c")
-    return [year, month, day, int(bool(groups.get("a"))), seconds(""), offset, seconds("2")]
+    start = seconds("") if is_possible is True else np.where(is_possible, seconds(""), NONE + 1)
+    return [year, month, day, int(bool(groups.get("a"))), start, offset, seconds("2")]
 
 
 def full_year(year: np.ndarray | int) -> np.ndarray:

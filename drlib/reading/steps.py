@@ -8,10 +8,16 @@ LONG_RUN = 12  # so many longer steps in a row are a change of step, and fewer a
 
 
 def commonest(numbers: np.ndarray) -> int:
-    if numbers.min() == numbers.max():
-        return int(numbers[0])
+    middle = numbers[len(numbers) // 2]
+    if 2 * np.count_nonzero(numbers == middle) > len(numbers):
+        return int(middle)
     distinct, counts = np.unique(numbers, return_counts=True)
     return int(distinct[counts.argmax()])
+
+
+def in_order(seconds: np.ndarray) -> np.ndarray:
+    """Sorted. Most files are already, and checking is far quicker than sorting."""
+    return seconds if (seconds[1:] >= seconds[:-1]).all() else np.sort(seconds)
 
 
 def usual_step(seconds: np.ndarray) -> int:
@@ -35,9 +41,7 @@ def lengths_of(
         # Ends are often miswritten around a clock change, so odd ones follow their neighbours.
         sound = (stated > 0) & (stated <= np.append(steps, DAY))
         distinct, counts = np.unique(stated[sound], return_counts=True)
-        sound &= np.isin(stated, distinct[counts >= min(2, len(steps))]) | (
-            stated == np.append(steps, 0)
-        )
+        sound &= np.isin(stated, distinct[counts >= (3 if len(steps) > 20 else 1)])
         if sound.mean() > 0.7:
             return stated[_nearest(sound)[0]]
     if (steps == usual).all():

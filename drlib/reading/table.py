@@ -16,7 +16,7 @@ class NothingHere(InputError):
 @dataclass(frozen=True)
 class Table:
     names: list[str]
-    columns: list[pd.Series]  # numbers, times, or text as written
+    columns: list[pd.Series]  # numbers, times, or text as written; dates may be in UTF-8 bytes
     lines: np.ndarray  # where each row is in the file
     form: str
     # The rows above the header. They may name a person, so they are searched but never shown.
@@ -37,12 +37,29 @@ class Table:
 
     def sample(self, position: int) -> pd.Series:
         """A column's filled cells, from its start and from all along it."""
+        rows = np.arange(min(len(self), 600))
+        if len(self) > 600:
+            spread = np.random.default_rng(0).integers(300, len(self), 300)
+            rows = np.r_[:300, np.unique(spread)]
+        some = self.cells(position, rows).dropna()
+        return (
+            some if len(some) else self.cells(position, np.flatnonzero(self.filled(position))[:600])
+        )
+
+    def cells(self, position: int, rows: np.ndarray | list[int]) -> pd.Series:
+        """Some of a column, with any bytes as text."""
+        return as_text(self.columns[position].iloc[rows])
+
+    def filled(self, position: int) -> np.ndarray:
         column = self.columns[position]
-        if len(column) > 600:
-            spread = np.random.default_rng(0).integers(300, len(column), 300)
-            some = column.iloc[np.r_[:300, np.unique(spread)]].dropna()
-            return some if len(some) else column.dropna().iloc[:600]
-        return column.dropna()
+        return column.to_numpy() != b"" if column.dtype.kind == "S" else column.notna().to_numpy()
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    if column.dtype.kind != "S":
+        return column
+    cells = [cell.decode(errors="replace") or None for cell in column.to_numpy().tolist()]
+    return pd.Series(cells, column.index, dtype=object)
 
 
 def unique_names(names: list[str]) -> list[str]:

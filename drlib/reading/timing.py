@@ -11,6 +11,7 @@ import pandas as pd
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import vocabulary as words
 from drlib.reading import zones
+from drlib.reading.daily import PER_DAY
 from drlib.reading.dating import Dated, as_numbers, read_dates
 from drlib.reading.options import Options
 from drlib.reading.publishers import Publisher
@@ -89,7 +90,10 @@ def _form(table: Table, position: int) -> str | None:
     numbers = as_numbers(some)
     if numbers is not None:
         is_unnamed = position == 0 and name in ("column 1", "index")
-        if not (words.TIME(name) or is_unnamed) or (position and parse_unit(name)):
+        is_dated = column.dtype == object and all(
+            looks_like(str(c)) == "date" for c in some.iloc[:40]
+        )
+        if not (words.TIME(name) or is_unnamed or is_dated) or (position and parse_unit(name)):
             return None
         return _form_of_numbers(numbers[np.isfinite(numbers)], name)
     first = [looks_like(str(cell)) for cell in some.iloc[:12]]
@@ -125,9 +129,11 @@ def _pick(table: Table, candidates: list[int]) -> tuple[int, int | None, int | N
     in_utc = [n for n in starts if zones.named_in(names[n]) == (dt.UTC, None)]
     if len(starts) == 2 and len(in_utc) == 1:
         return in_utc[0], None, next(n for n in starts if n not in in_utc)
-    starts = [n for n in starts if words.START(names[n])] or starts
+    # Far apart, they may belong to two tables side by side.
+    if max(starts) - min(starts) <= len(candidates) - 1:
+        starts = [n for n in starts if words.START(names[n])] or starts
     if len(starts) > 1 and not all(
-        table.columns[n].equals(table.columns[starts[0]]) for n in starts
+        np.array_equal(table.columns[n], table.columns[starts[0]]) for n in starts
     ):
         question = "The file has several time columns. Which one marks the intervals?"
         raise AmbiguousInput(question, "time", [names[n] for n in starts])
@@ -192,7 +198,16 @@ def _period_columns(table: Table, forms: dict[int, str]) -> list[int]:
             is_whole = (numbers % 1 == 0).all() or (numbers.max() <= 24 and numbers.min() >= 0)
             if len(np.unique(numbers)) > 1 and is_whole and numbers.max() <= 240_000:
                 found.append(position)
-    return found
+    return found or [n for n in range(min(len(table.names), 5)) if _counts_a_day(table, n)][:1]
+
+
+def _counts_a_day(table: Table, position: int) -> bool:
+    """Whether a column runs through a day's intervals, whatever its header's language."""
+    name, first = table.names[position], table.columns[position].iloc[:300]
+    if first.dtype.kind != "i" or words.SERIES(name) or words.IDENTIFIER(name) or parse_unit(name):
+        return False
+    cycles = (np.arange(len(first)) % n + first.iloc[0] for n in PER_DAY if n < len(first))
+    return first.iloc[0] in (0, 1) and any((first == cycle).all() for cycle in cycles)
 
 
 def _period_numbers(column: pd.Series) -> np.ndarray:
@@ -231,7 +246,7 @@ def _from_parts(
     if not clocks and not periods:
         return _times(found, used)
     # A date may be written only on the first row of its day.
-    written = np.where(table.columns[used[0]].notna(), np.arange(len(table)), 0)
+    written = np.where(table.filled(used[0]), np.arange(len(table)), 0)
     days = found.days[np.maximum.accumulate(written)]
     found = Dated(days, found.seconds, note=found.note)
     if not clocks:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from drlib import words
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary
+from drlib.reading.choosing import Series, choose
 from drlib.reading.clocks import Instants, Rows, settle
 from drlib.reading.columns import Columns, find_columns, match_name, row_units
 from drlib.reading.daily import unfold_days
@@ -16,17 +16,18 @@ from drlib.reading.limits import Limits
 from drlib.reading.meters import Meter, find_meters, is_register, merge_repeats
 from drlib.reading.numbers import read_numbers
 from drlib.reading.options import DECIMALS, Options
-from drlib.reading.publishers import Publisher, identify
+from drlib.reading.publishers import identify
 from drlib.reading.result import Reading
 from drlib.reading.rows import dated_rows
 from drlib.reading.table import Table, unique_names
 from drlib.reading.timing import Times, find_times
-from drlib.reading.units import Unit
+
+NO_READING = (-999, -9999, -99999, -999.9, -9999.9)  # what loggers write for a gap
 
 
 def understand(table: Table, options: Options, limits: Limits, file_name: str) -> Reading:
     publisher = identify(table)
-    table = unfold_days(table) or table
+    table = replace(unfold_days(table) or table, decimal=table.decimal or publisher.decimal)
     table, times = dated_rows(table, find_times(table, options, publisher))
     columns = find_columns(table, times, options, publisher, file_name)
     times.notes += columns.notes
@@ -34,6 +35,8 @@ def understand(table: Table, options: Options, limits: Limits, file_name: str) -
     table, times, row_unit = _rows_of_the_kind(table, times, columns)
     positions = list(columns.units)
     values = np.array(read_numbers(table, positions, DECIMALS.get(options.decimal or "")))
+    if columns.kind == "load":
+        _note_negatives(values, notes)
     empty = np.isnan(values)
     if empty.all():
         raise InputError(
@@ -62,7 +65,7 @@ def understand(table: Table, options: Options, limits: Limits, file_name: str) -
         limits=limits,
         notes=notes,
     )
-    frame, meant, asides = _meant(frame, series, columns.kind, publisher, notes)
+    frame, meant, asides = choose(frame, series, columns.kind, publisher, notes)
     units = [series[name][1] for name in ([meant] if meant else frame.columns)]
     frame.attrs = {"zone_inferred": instants.zone_inferred}
     if currency := units[0].currency:
@@ -74,7 +77,19 @@ def understand(table: Table, options: Options, limits: Limits, file_name: str) -
     return Reading(frame, columns.kind, meant, layout, written, stamps, currency, (*notes,), asides)
 
 
-Series = dict[str, tuple[str, Unit]]  # for each series' name: its column's header, and its unit
+def _note_negatives(values: np.ndarray, notes: list[str]) -> None:
+    negative = values < 0
+    if not (count := int(negative.sum())):
+        return
+    if np.isin(values[negative], NO_READING).all():
+        notes.append(
+            f"Taken as missing: {words.count(count, 'value')} of {values[negative][0]:.0f}."
+        )
+        values[negative] = np.nan
+    else:
+        notes.append(
+            f"Kept as written, and so counted as export: {words.count(count, 'negative value')}."
+        )
 
 
 def _rows_of_the_kind(
@@ -113,7 +128,8 @@ def _split(
         rows = rows[np.argsort(meter[rows], kind="stable")]
         groups = np.split(rows, np.flatnonzero(np.diff(meter[rows])) + 1)
     labels = unique_names(labels)
-    meters, series = [], {}
+    meters: list[Meter] = []
+    series: Series = {}
     for rows in groups:
         units, names = list(columns.units.values()), headers
         own = values if len(rows) == values.shape[1] and meter is None else values[:, rows]
@@ -181,39 +197,3 @@ def _registers(
     if counts_up:
         notes.append("The values are a cumulative register. Use is the rise between readings.")
     return meters, counts_up
-
-
-def _meant(
-    frame: pd.DataFrame, series: Series, kind: str, publisher: Publisher, notes: list[str]
-) -> tuple[pd.DataFrame, str | None, tuple[str, ...]]:
-    """The series to keep, the one meant if there is no doubt, and those that are not meters."""
-    has_values = ~np.isnan(frame.to_numpy()).all(axis=0)
-    filled = list(frame.columns[has_values])
-    if not filled:
-        raise InputError("The file has no readings: no whole interval has a value.")
-    if len(filled) < frame.shape[1] and (kind == "price" or len(filled) == 1):
-        frame = frame[filled]
-    main = [name for name in filled if publisher.means(series[name][0])]
-    main = main or [name for name in filled if not vocabulary.SECONDARY(name)] or filled
-    rest = [name for name in main if not vocabulary.SOLAR(name) or vocabulary.SERIES(name)]
-    main = rest if len(rest) == 1 and vocabulary.LOAD(rest[0]) else main
-    meant = main[0] if len(main) == 1 else None
-    currencies = {name: series[name][1].currency for name in frame.columns}
-    if len(set(currencies.values())) > 1:
-        if meant is None:
-            raise AmbiguousInput(
-                "The prices are in several currencies. Which is meant?", "column", filled
-            )
-        frame = frame[[name for name in frame.columns if currencies[name] == currencies[meant]]]
-    if meant and len(filled) > 1:
-        notes.append(f"Of {len(filled)} {kind} columns, {meant} is read. Set column for another.")
-    asides = [name for name in filled if name not in main and name in frame.columns]
-    if kind == "load" and len(main) > 2:
-        for name in filter(vocabulary.SUM, main):
-            others = frame[[other for other in main if other != name]].iloc[:500].sum(axis=1)
-            if np.isclose(frame[name].iloc[:500], others, rtol=0.02).mean() > 0.9:
-                asides.append(name)
-                notes.append(
-                    f"{name} is the sum of the other columns, so it is not counted as a meter."
-                )
-    return frame, meant, tuple(asides)

@@ -29,7 +29,7 @@ _CENTS = {
     **dict.fromkeys(["rp", "rappen"], "CHF"),
 }
 _TOKEN = re.compile(r"(?<![a-z])(?:us|au?|nz|r|c)\$|[€$£₩₺¢원]|[a-zł]+")
-_PER = re.compile(r"(?:/|(?<![a-z])(?:per|par|pro|je)(?![a-z]))\s*([kmg]?)w ?h(?![a-z])")
+_PER = re.compile(r"(?:/|(?<![a-z])(?:per|par|pro|je)(?![a-z]))\s*([kmg]?)w ?h[re]?(?![a-z])")
 _ENERGY = re.compile(r"(?:(?<![a-z])([kmgt]?)w[ ·.*-]?(h?)r?s?|([kmg])w(h))(?![a-z])")
 _SPELT = {
     r"kilo ?(?=w)": "k",
@@ -37,7 +37,13 @@ _SPELT = {
     r"giga ?(?=w)": "g",
     r"watt?s?[ -]?(?:hours?|heures?|stunden?|saat)": "wh",
     r"watts?(?![a-z])": "w",
+    r"(?<![a-z\d])([kmg])[ .-](?=wh?(?![a-z]))": r"\1",
 }
+# "in 1000 kWh" is a unit of its own, which the user is asked to convert or to name.
+_MULTIPLIED = re.compile(
+    r"(?:[(\[]|\b(?:in|en) )\s*(?:1[,. ]?0+|0[.,]0*1|'?000s?)\s*[kmg]?w|[x×*] ?10+\b(?! ?min)"
+    r"|wh? ?/ ?10+\b(?! ?m)|\b(?:thousands?|millions?|tsd|mio|milliers?)\b|(?:\b천|백만) ?[kmg]w"
+)
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,8 @@ def parse_unit(text: str, is_price: bool = False) -> Unit | None:
     With `is_price`, a bare energy unit is what the price is per, as in "price_mwh".
     """
     text = _tidy(text)
+    if _MULTIPLIED.search(text):
+        return None
     per = _PER.search(text)
     if per and not _is_quantity(text[: per.start()]):
         return _price(text[: per.start()], per[1], text[per.end() :], is_price)
@@ -146,8 +154,10 @@ def _price(before: str, prefix: str, after: str, is_price: bool) -> Unit | None:
     if cents and near[-1] not in _CENTS and len(cents[0]) == 1 and f"{cents[0]} " in before:
         cents = []  # "Zone C EUR/MWh"
     currency = _CURRENCIES.get(near[-1]) if near and near[-1] != "$" else None
-    currency = currency or find_currency(f"{before} {after}") or (cents and _CENTS[cents[0]])
+    currency = (
+        currency or find_currency(f"{before} {after}") or (_CENTS[cents[0]] if cents else None)
+    )
     energy = f"{prefix if prefix == 'k' else prefix.upper()}Wh"
     scale = (0.01 if cents else 1) / PREFIXES[prefix]
     unit = Unit(f"cents/{energy}" if cents else f"per {energy}", "price", scale)
-    return unit.in_currency(currency or None)
+    return unit.in_currency(currency)

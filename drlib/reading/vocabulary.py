@@ -27,7 +27,8 @@ class Words:
     """`whole` words, and `parts` that may sit inside a compound such as Zählerstand."""
 
     def __init__(self, whole: str, parts: str = "") -> None:
-        alternatives = [rf"(?<![^\W\d])(?:{'|'.join(whole.split())})(?![^\W\d])", *parts.split()]
+        bounded = rf"(?<![^\W\d])(?:{'|'.join(whole.split())})(?![^\W\d])"
+        alternatives = [bounded] * bool(whole) + parts.split()
         self._pattern = re.compile("|".join(alternatives).replace("_", " ?"))
 
     def __call__(self, text: str) -> bool:
@@ -42,9 +43,9 @@ TIME = Words(
     "periode interval start end von bis from to debut fin",
     "date time datum zeit tarih zaman horodat 날짜 일시 일자 시간 시각 거래일 기간",
 )
-START = Words("from von ab de hb", "start begin debut anfang baslangic 시작 valid_from 부터")
+START = Words("from von van ab de hb", "start begin debut anfang baslangic 시작 valid_from 부터")
 END = Words(
-    "end ends ende ending to until bis fin he bitis",
+    "end ends ende ending to until bis tot fin he bitis",
     "end_(?:time|date|zeit) (?:interval|period|time|date|hour)_?end 종료 까지",
 )
 BOOKKEEPING = Words("", "creat updat modif publish insert download export erstellt issued")
@@ -53,8 +54,8 @@ MONTH = Words("month mo mm mois monat ay 월")
 DAY = Words("day dd jour tag gun 일")
 MINUTE = Words("minutes? min dakika 분")
 HOUR = Words(
-    "h hh hr he hours? heures? stunden? std saat time zeit uhrzeit periods? periode interval slot "
-    "sp 시 hourending settlementperiod",
+    "h hh hr he hora ora uur hours? heures? stunden? std saat time zeit uhrzeit periods? periode "
+    "interval slot sp 시 hourending settlementperiod",
     "시간 시각 viertelstunde",
 )
 ZONE = Words("tz time_zone zeitzone fuseau offset")
@@ -62,7 +63,8 @@ ZONE = Words("tz time_zone zeitzone fuseau offset")
 UNIT = Words("units? uom unite einheit birimi? masseinheit", "단위 unit_of_measure")
 CURRENCY = Words("currency devise monnaie wahrung para_birimi", "통화")
 IDENTIFIER = Words(
-    "id ids lclid mpan mprn nmi prm pdl pod ean cups serial identifiant identifier pnode malo",
+    "id ids ptid esiid lclid mpan mprn nmi prm pdl pod ean cups serial identifiant identifier "
+    "pnode malo",
     "(?:meter|site|customer|house|household|node|account)_(?:id|no|num|ref) zahlpunkt "
     "zahlernummer messlokation marktlokation tesisat sayac_no abone 고객번호 계기번호 계량기번호",
 )
@@ -83,15 +85,18 @@ PRICE_PROPER = Words(*_PRICES)  # "Night rate (kWh)" is load, but "Price (kWh)" 
 # Real series, but not the one that someone means by "the load" or "the price".
 SECONDARY = Words(
     "exports? exported generation generated produced production prod received returned "
-    "feed_in veris forecasts? previsions? predicted residual",
+    "feed_in to_grid veris losses congestion forecasts? previsions? predicted residual",
+    r"\b2\s(?:8|9|29)\s\d\b "  # the OBIS codes of export
     "einspeis erzeug inject uretim prognose residual tahmin 발전 송전 역송 예측",
 )
+NET = Words("net saldo")
 SOLAR = Words("solar pv solaire", "태양광")  # a home's panels, or a home that has them
 TOTAL = Words(
     "totals? totale?s? totaux sum summe subtotal sous_total zwischensumme gesamt insgesamt toplam "
     "average avg mean moyenne mittelwert durchschnitt ortalama min max minimum maximum",
     "gesamtsumme 합계 총계 소계 평균 최대 최소",
 )
+PEAK = Words("max maxi maximum maximale?", "최대")
 SUM = Words("total sum summe gesamt toplam", "합계 총계")
 VALUE = Words("values? valeur wert messwert deger quantity qty menge reading amount 값")
 # Numbers that are neither load nor price. The first kind only when it is the whole name.
@@ -112,6 +117,7 @@ OTHER = Words(
 NOT_ELECTRICITY = Words("gas gaz erdgas", "reactiv reaktif blind 무효")
 REGISTER = Words(
     "register registers index cum odometer counter",
+    r"\b[12]\s8\s\d\b "  # the OBIS codes of registers
     "cumul kumul zahlerstand endeks 누적 지침 meter_read",
 )
 PERSONAL = Words(
@@ -121,7 +127,7 @@ PERSONAL = Words(
 )
 RATING = Words("peak capacity limit rated", "contract souscri installed anschluss sozlesme 계약")
 
-_MARKS = r"- -- --- – — − ? . .. ... * x #n/a #nv #yok <na> \n"
+_MARKS = r"- -- --- – — − ? . .. ... * x #n/a #nv #yok #div/0! #value! #ref! #num! <na> \n"
 _ABSENT = "na n/a n.a. nan nat null none nil nd n/d n.d. n/e k.a. n.v. yok missing 없음 결측"
 MISSING = frozenset(["", "no data", *_MARKS.split(), *_ABSENT.split()])
 

@@ -131,6 +131,8 @@ def passes(zone: dt.tzinfo, clock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def with_offsets(instants: np.ndarray, offsets: np.ndarray, *first: dt.tzinfo) -> dt.tzinfo | None:
     """A zone that has these offsets at these instants, trying `first` before the usual ones."""
+    if np.abs(offsets).max() > 14 * HOUR:
+        return None
     is_constant = offsets.min() == offsets.max()
     for zone in [*first, *([fixed(offsets[0])] if is_constant else map(ZoneInfo, BY_OFFSETS))]:
         # Some files write the moment of a change with the offset that has just ended.
@@ -156,7 +158,7 @@ def evidence(zone: dt.tzinfo, clock: np.ndarray, filled: np.ndarray, step: int, 
         if after > before:
             if count(filled, before, after):
                 return -1
-            sides = count(filled, before - step, before), count(filled, after, after + step)
+            sides = count(clock, before - step, before), count(clock, after, after + step)
             found += all(sides)
         else:
             length = before - after

@@ -131,6 +131,11 @@ def test_utc_beside_local_time():
     assert_same(read_load(content), series)
 
 
+def test_days_of_utc_on_a_clock_an_hour_ahead_are_not_ends():
+    series = use(48, "h", zone="UTC").tz_convert("Europe/Paris")
+    assert_same(read_load(table("time,kWh", "{t},{v}", series)), series)
+
+
 def test_timezone_converts_stamps_that_say_they_are_utc():
     series = days("Europe/Paris", "2023-03-25")
     content = table("time_utc,kWh", "{t:%F %R},{v}", series.tz_convert("UTC"))

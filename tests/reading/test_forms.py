@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -158,6 +159,10 @@ def test_the_source_is_left_unchanged():
 def test_kinds(tmp_path, header, kinds):
     (path := tmp_path / "file.csv.gz").write_bytes(gzip.compress(table(header, "{t},{v},{v}")))
     assert reading.kinds(path) == kinds
+
+
+def test_old_workbook():
+    assert_same(read_load(Path(__file__).with_name("old_workbook.xls")), use(6))
 
 
 def test_damaged_old_workbook_is_refused():

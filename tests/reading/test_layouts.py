@@ -98,6 +98,24 @@ SAME = {
     "spaced thousands": ("time;Wh", lambda t, v, e: f"{t};{v * 1000:,.0f}".replace(",", "\u202f")),
     "swiss thousands": ("time;Wh", lambda t, v, e: f"{t};{v * 1000:,.0f}".replace(",", "'")),
     "dotted thousands": ("time;Wh", lambda t, v, e: f"{t};{v * 1000:,.0f}".replace(",", ".")),
+    "wide digits": (
+        "time,kWh",
+        lambda t, v, e: f"{t}," + str(v).translate({n: n + 65248 for n in range(48, 58)}),
+    ),
+    "prefix apart": ("time,Use K Wh", "{t},{v}"),
+    "unit after a slash": ("Zeit;Energie / kWh", "{t};{v}"),
+    "unit in a type": ("Value,Type,time", "{v},Import (kWh),{t}\n1,Export (kWh),{t}"),
+    "meter codes": ("Zeit;1-1:2.29.0 [kWh];1-1:1.29.0 [kWh]", "{t};1;{v}"),
+    "with peak power": ("time,Max demand (kW),Energy (kWh)", "{t},9,{v}"),
+    "with the same in kW": ("time,kW,kWh", lambda t, v, e: f"{t},{v * 2},{v}"),
+    "with net and solar": ("time,Net kWh,PV kWh,Use kWh", "{t},1,2,{v}"),
+    "bands": ("time,Day kWh,Night kWh", lambda t, v, e: f"{t},{v}," if t.hour > 6 else f"{t},,{v}"),
+    "unit changes": (
+        "time,value,unit",
+        lambda t, v, e: f"{t},{v},kWh" if t.day % 2 else f"{t},{v * 1000},Wh",
+    ),
+    "periods in another language": ("Data,Okres,kWh", lambda t, v, e: f"{t:%F},{slot(t)},{v}"),
+    "long preamble": ("note,none\n" * 200 + "time,kWh", "{t},{v}"),
     "exponents": ("time,kWh", "{t},{v:E}"),
     "header over two lines": ('"Start\ntime","Use\n(kWh)"', "{t},{v}"),
 }
@@ -297,6 +315,26 @@ def test_daily_readings():
 def test_an_empty_first_value():
     found = read_load(table("time,kWh", "{t},{v}").replace(f",{USE.iloc[0]}".encode(), b",", 1))
     assert_same(found, USE.mask(np.arange(96) == 0))
+
+
+def test_a_loggers_mark_for_a_gap():
+    found = read_load(table("time,kWh", "{t},{v}", USE.mask(USE > 3, -9999)))
+    assert_same(found, USE.mask(USE > 3))
+
+
+def test_a_tariff_of_periods():
+    rows = "{t:%F} 00:30,{t:%F} 04:30,7.5\n{t:%F} 04:30,{e:%F} 00:30,30"
+    found = read_prices(table("from,to,p/kWh", rows, use(7, "D")))
+    assert found.index[0] == pd.Timestamp("2024-01-15 00:30")
+    assert found.tolist() == pytest.approx(([0.075] * 8 + [0.3] * 40) * 7)
+
+
+def test_the_evidence_comes_before_a_publishers_date_order():
+    series = use(start="2025-02-08", zone="America/Los_Angeles")
+    content = table(
+        "TYPE,DATE,START TIME,END TIME,USAGE (kWh)", "E,{t:%d/%m/%Y,%R},{e:%R},{v}", series
+    )
+    assert_same(read_load(content), series)
 
 
 def test_no_header():

@@ -12,7 +12,7 @@ from tests.reading import files
 WH = "<uom>72</uom>"
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", [*range(200), 1218, 1572, 2568, 2796])
 def test_round_trip(seed):
     sample = files.random_sample(seed)
     found = reading.read(sample.content, **sample.options)

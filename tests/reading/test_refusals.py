@@ -22,6 +22,8 @@ PREAMBLE = b'Name,Pat Secret\nAddress,"12 W Secret Lane"\nAccount,55501\n'
     ("content", "option", "answer", "expected"),
     [
         (table("time,usage", "{t},{v}"), "unit", "kW", USE / 2),
+        (table("time,Use (1000 kWh)", "{t},{v}"), "unit", "MWh", USE * 1000),
+        (table("time,kWh,,time,p/kWh", "{t},{v},,{e},5"), "time", "time", USE),
         (table("time,kW/h", "{t},{v}"), "unit", "kWh", USE),
         (table("time,Usage,Export (kWh)", "{t},{v},1"), "unit", "kWh", USE),
         (table("Solar 5 kW system\ntime,value", "{t},{v}"), "unit", "kWh", USE),
@@ -92,6 +94,7 @@ ERRORS = [
     (with_line(9, b"2024-01-15 03:30:00,1,5"), "Line 9 has more values"),
     (with_line(9, b'2024-01-15 03:30:00,"1'), "Line 9 opens a quotation"),
     (with_line(9, b"2024-01-15 03:37:00,1"), "Line 9 .* off the file's half-hourly steps"),
+    (with_line(9, b"2024-01-15 03:30:00+83:00,1"), "Line 9: .* is not a date and time"),
     (with_line(9, b"2124-01-15 03:30:00,1"), "Line 9 is far in time"),
     (with_line(50, b"time,MWh"), "Line 50 starts another table"),
     (table("time,kWh", "{t},"), "no readings"),
@@ -134,8 +137,16 @@ def test_bad_options(options):
 
 @pytest.mark.parametrize(
     "body",
-    [b"", CSV, CSV[9:], CSV + PREAMBLE + CSV, table("time,use", "{t},{v}"), with_line(2, b"x,1")],
-    ids=["nothing", "table", "no header", "twice", "no unit", "damaged"],
+    [
+        b"",
+        CSV,
+        b"Pat Secret,Secret Lane\n" + CSV[9:],
+        CSV[9:],
+        CSV + PREAMBLE + CSV,
+        table("time,use", "{t},{v}"),
+        with_line(2, b"x,1"),
+    ],
+    ids=["nothing", "table", "bare name", "no header", "twice", "no unit", "damaged"],
 )
 @pytest.mark.parametrize("options", [{}, {"unit": "kWh"}, {"column": "absent"}])
 def test_preamble_is_never_shown(body, options):

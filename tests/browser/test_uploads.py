@@ -1,0 +1,152 @@
+"""A viewer's own file on a page: it is read, it stays text, and it stays private."""
+
+import csv
+import gzip
+import io
+import os
+from pathlib import Path
+
+import pytest
+
+from drlib.ui.widgets import UPLOAD_LIMIT
+from tests.browser.driver import Server, wait_until
+from tests.reading.files import table, use
+
+WEEKS = use(24 * 7 * 12, "h")
+MARK = "zq7391"  # in everything that must not leave the page
+
+
+def meter(header="time,kWh", row="{t},{v}"):
+    return table(header, row, WEEKS)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("server")
+
+
+@pytest.fixture(scope="module")
+def server(browser, folder):
+    """A server whose working, temporary and Jupyter folders can all be searched."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("TMPDIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"):
+            patch.setenv(name, str(folder))
+        running = Server(cwd=folder)
+    with running:
+        yield running
+
+
+def upload(tab, name, content):
+    with tab.new_answer():
+        tab.upload("meter", name, content)
+
+
+def preview(tab):
+    tab.control("meter").locator(".dr-table").wait_for()
+    return tab.control("meter").inner_text()
+
+
+def test_a_question_is_a_control_and_its_answer_changes_the_page(new_tab):
+    tab = new_tab().open("baselines")
+    upload(tab, "meter.csv", meter("time,usage"))
+    assert "does not name a unit" in tab.answer()
+    with tab.new_answer():
+        tab.choose("meter", "kWh", nth=1)
+    in_kwh = tab.answer()
+    assert "would have used" in in_kwh and " MWh" not in in_kwh
+    assert "interval starts" in preview(tab)
+    with tab.new_answer():
+        tab.choose("meter", "MWh", nth=1)
+    assert " MWh" in tab.answer()
+
+    tab.control("meter").get_by_text("Correct the unit or the times").click()
+    with tab.new_answer():
+        tab.choose("meter", "end", nth=2)
+    wait_until(lambda: "interval ends" in preview(tab))
+
+
+def test_the_page_lives_on_after_a_refusal(new_tab):
+    tab = new_tab().open("baselines")
+    before = tab.answer()
+    # Made in the browser, since the driver cannot send a file this large.
+    tab.control("meter").locator("input[type=file]").evaluate(
+        """(input, size) => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([new Uint8Array(size)], "huge.csv"));
+            input.files = transfer.files;
+            input.dispatchEvent(new Event("change"));
+        }""",
+        UPLOAD_LIMIT + 1,
+    )
+    tab.control("meter").get_by_text("the limit is").wait_for()
+    assert tab.answer() == before
+    upload(tab, "packed.csv.gz", gzip.compress(bytes(2**22)) * 500)
+    assert "limit" in tab.answer()
+    upload(tab, "bill.pdf", b"%PDF-1.7")
+    assert "PDF" in tab.answer()
+    upload(tab, "meter.csv", meter())
+    assert "would have used" in tab.answer() and tab.answer() != before
+
+
+def test_names_stay_text(new_tab):
+    tab = new_tab().open("baselines")
+    page = tab.page
+    file_name = "<img src=x onerror=window.hit=1> $a^2$.csv"
+    formula, markup = "=1+1 $b_2$", "<b class=zq>x</b> \\(c\\)"
+    upload(tab, file_name, meter(f"time,{markup},{formula}", "{t},1,{v}"))
+    with tab.new_answer():
+        tab.choose("meter", "kWh", nth=1)
+    with tab.new_answer():
+        tab.choose("meter", formula, nth=2)
+    assert f"{file_name}, {formula}" in page.inner_text(".dr-dashboard .dr-source")
+    offered = tab.control("meter").locator("option").all_text_contents()
+    assert markup in [label.replace("\xa0", " ") for label in offered]
+    preview(tab)
+    tab.read_to_the_end()
+    assert page.locator("b.zq, img[src=x]").count() == 0 and page.evaluate("window.hit") is None
+    assert page.locator(".dr-name-meter mjx-container, .dr-source mjx-container").count() == 0
+
+    buttons = page.locator(".dr-downloads button:text-is('CSV'):visible").all()
+    assert len(buttons) > 2
+    for button in buttons:
+        with page.expect_download() as download:
+            button.click()
+        text = Path(download.value.path()).read_text(encoding="utf-8-sig")
+        cells = [cell for row in csv.reader(io.StringIO(text)) for cell in row]
+        assert cells and not [cell for cell in cells if cell.startswith(("=", "@"))]
+    # A chart or table that does hold such a name gets it with a quote mark in front.
+    with page.expect_download() as download:
+        page.evaluate(
+            """async (name) => {
+                const screen = new drlib.Screen();
+                await screen.show({ blocks: [
+                    { type: "table", title: "", columns: [name], numeric: [false], rows: [[name]] },
+                ] });
+                screen.node.querySelector("button").click();
+            }""",
+            formula,
+        )
+    assert Path(download.value.path()).read_text("utf-8-sig").splitlines() == [f"'{formula}"] * 2
+
+
+def test_an_upload_stays_private(new_tab, server, folder):
+    tab = new_tab().open("baselines")
+    preamble = "Name,Pat Preamble\nAddress,12 Preamble Lane\n\n"
+    upload(tab, f"{MARK}.csv", meter(f"{preamble}time,kWh") + f"2024-06-01 00:00,{MARK}\n".encode())
+    assert "is not a number" in tab.answer() and "Preamble" not in tab.page.content()
+    upload(tab, f"{MARK}.csv", meter(f"{preamble}time,a kWh,{MARK} kWh", "{t},1,{v}"))
+    with tab.new_answer():
+        tab.choose("meter", f"{MARK} kWh", nth=1)
+    with tab.new_answer():
+        tab.nudge(tab.page.locator(".dr-main"))
+    preview(tab)
+    assert MARK in tab.page.content() and "Preamble" not in tab.page.content()
+
+    assert "start=" in tab.page.url and MARK not in tab.page.url and "meter" not in tab.page.url
+    other = new_tab().open("baselines", "?" + tab.page.url.partition("?")[2])
+    assert MARK not in other.page.content()
+    assert MARK not in server.output() and "Preamble" not in server.output()
+    for root, _, names in os.walk(folder):
+        for path in (Path(root, name) for name in names):
+            assert MARK not in path.name
+            assert not path.is_file() or MARK.encode() not in path.read_bytes()
