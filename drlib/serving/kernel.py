@@ -19,7 +19,6 @@ from ipykernel.kernelapp import IPKernelApp
 
 import drlib
 from drlib.datasets.catalog import catalog, public_series
-from drlib.errors import InputError
 
 # drlib.ui makes widgets as it loads, and those must belong to one kernel.
 NOT_SHARED = ("drlib.ui", "drlib.cli", "drlib.serving", "drlib.export", "drlib.datasets.synthetic")
@@ -73,7 +72,7 @@ def _preload() -> None:
     for key, entry in catalog().items():
         if entry.synthetic or key in public_series():
             for kind in filter(entry.holds, ("load", "price")):
-                with contextlib.suppress(InputError):
+                with contextlib.suppress(Exception):
                     entry.read(kind)
     gc.collect()
     gc.freeze()  # or the collector would touch, and so copy, every shared page

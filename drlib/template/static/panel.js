@@ -10,7 +10,7 @@ export function panel(model, el) {
   const root = make("div", "dr-panel", status, screen.node);
   el.classList.add("dr-widget");
   el.append(root);
-  let [inView, asked, busy, timer, painting] = [false, 0, false, 0, null];
+  let [inView, asked, busy, timer, painting] = [false, 0, false, 0, true];
 
   function refresh() {
     const [ticket, progress, stale] = ["ticket", "progress", "stale"].map((name) => model.get(name));
@@ -44,19 +44,21 @@ export function panel(model, el) {
     inView = entries.at(-1).isIntersecting;
     refresh();
   }, { rootMargin: "200px 0px" });
-  // On a phone a result has no box of its own to watch, so its frame is watched, once it is there.
-  const watch = () => {
-    if (!root.isConnected) return (attaching = setTimeout(watch, 30));
+  // A chart needs its width, so nothing is drawn until the panel is in the page.
+  const watch = (wait = 5) => {
+    if (!root.isConnected) return (attaching = setTimeout(watch, wait, Math.min(wait * 1.2, 300)));
+    // On a phone a result has no box of its own to watch, so its frame is watched.
     observer.observe(root.closest(".dr-result")?.parentElement ?? root);
+    model.on("change:blocks", paint);
+    paint();
   };
   let attaching = setTimeout(watch);
-  model.on("change:blocks", paint);
   for (const name of ["ticket", "progress", "stale"]) model.on(`change:${name}`, refresh);
   model.on("msg:custom", (message) => {
     busy = message.do === "busy";
     refresh();
   });
-  paint();
+  refresh();
   return () => {
     clearTimeout(attaching);
     observer.disconnect();
