@@ -1,6 +1,7 @@
 """Lee (2019): the figures of its sections III and IV. Its Table 1 is in cba_claims."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,16 +32,16 @@ def _korean_figures(korea: Market) -> list[Row]:
         korea.run(baseline=replace(rule, adjustment=adjustment)).theta.mean()
         for adjustment in (baselines.Adjustment(before=(4, 1)), None)
     )
-    fitted, price = korea.basis(fitted=True), cba.PAPER_EVENTS["korea"].price
+    fitted, price = korea.basis(), cba.PAPER_EVENTS["korea"].price
     below = (result.theta < KOREA_ONE_DRAW).mean()
     notes = {
         0.5: f"The paper's own mean θ times its price is {KOREA_THETA * price:.1f}, so its two "
         "figures do not quite agree. The threshold may rest on one draw.",
-        1.5: "Three times the threshold at β = 0.5, here and in the paper.",
+        1.5: "About three times the threshold at β = 0.5, here and in the paper.",
     }
     return [
         PAPER.figure(
-            "Korea: mean θ at β = 0.5",
+            "Korea: mean cost-benefit ratio θ at β = 0.5",
             KOREA_THETA,
             result.theta.mean(),
             note="The paper does not give the hours of the baseline's adjustment. The 2 hours "
@@ -50,7 +51,7 @@ def _korean_figures(korea: Market) -> list[Row]:
             **fitted,
         ),
         PAPER.claim(
-            "Korea: θ of one draw",
+            "Korea: cost-benefit ratio θ of one draw",
             f"{KOREA_ONE_DRAW:.3f}",
             "nine draws in ten lie from {:.2f} to {:.2f}".format(
                 *np.quantile(result.theta, [0.05, 0.95])
@@ -79,15 +80,15 @@ def _french_figures(shed: Market, shift: Market) -> list[Row]:
     margin = cba.PAPER_EVENTS[shed.name].price - reference.programme.transfer
     implied = -0.5 * _retail() / 1000 / (margin * SHED_THETA)
     accurate_shift = shift.run(baseline=ACCURATE)
-    unknown = shed.basis()
-    unknown["unpublished"] = True
+    unknown: dict[str, Any] = {**shed.basis(), "unpublished": True}
     return [
         PAPER.figure(
-            "France, shedding: θ at β = 0.5",
+            "France, shedding: cost-benefit ratio θ at β = 0.5",
             SHED_THETA,
             reference.theta.mean(),
             note="θ divides by a credited reduction that is almost nothing, so its size and sign "
-            f"hang on details. The paper's θ implies R′/R = {implied:.3f}. Here it is "
+            f"hang on details. The paper's θ implies that the credited reduction over the true "
+            f"one, R′/R, is {implied:.3f}. Here it is "
             f"{_credit(reference)}; it is {_credit(other.run())} if the load's labels are "
             f"interval ends, and {_credit(accurate)} with the Korean baseline.",
             **unknown,
@@ -98,19 +99,21 @@ def _french_figures(shed: Market, shift: Market) -> list[Row]:
                 published,
                 1000 * accurate.vary(beta=beta).threshold_price,
                 unit="€/MWh",
-                note="With the Korean baseline: the paper names none, but its figures imply "
-                f"R′/R = {1 / _cut_over_credit():.3f}, against {_credit(accurate)} here. The "
-                "10-day mean gives "
+                note="With the Korean baseline: the paper names none, but its figures imply a "
+                f"credited reduction of {1 / _cut_over_credit():.3f} times the true one, against "
+                f"{_credit(accurate)} here. The 10-day mean gives "
                 f"{words.number(1000 * reference.vary(beta=beta).threshold_price)}.",
-                **unknown,
+                unpublished=True,
+                **shed.basis(fitted=True),
             )
             for beta, published in SHED_THRESHOLDS.items()
         ),
         PAPER.figure(
-            "France, shifting: θ at β = 0.5",
+            "France, shifting: cost-benefit ratio θ at β = 0.5",
             SHIFT_THETA,
             shifted.theta.mean(),
-            note="It has the same divisor as the shedding θ. See also the error below.",
+            note="Like the shedding θ, it divides by a credited reduction that is almost nothing. "
+            "The published figure also seems to charge shifted energy twice.",
             **unknown,
         ),
         *(
@@ -121,9 +124,9 @@ def _french_figures(shed: Market, shift: Market) -> list[Row]:
                 unit="€/MWh",
                 note="By the paper's text, with the Korean baseline. Load moves "
                 f"{_distance(accurate_shift):.2f} slots on average, against the "
-                f"{_implied_distance():.2f} that the printed figures imply. See also the error "
-                "below.",
-                **shift.basis(),
+                f"{_implied_distance():.2f} that the printed figures imply. They also seem to "
+                "charge shifted energy twice.",
+                **shift.basis(fitted=True),
             )
             for beta, published in SHIFT_THRESHOLDS.items()
         ),
@@ -132,43 +135,51 @@ def _french_figures(shed: Market, shift: Market) -> list[Row]:
 
 def _errata() -> list[Row]:
     """The shifting figures, from the paper's other figures alone."""
-    transfer, retail = 1000 * cba.PROGRAMMES["france_shift"].transfer, _retail()
-    factor, distance = _cut_over_credit(), _implied_distance()
-    note = (
-        f"The printed thresholds fit v + {factor:.4f}·p·(1 + {distance:.4f} β), where "
-        f"{factor:.4f} is R/R′ from the shedding thresholds and {distance:.4f} comes from their "
-        "own slope. We infer that the 1 charges each shifted kWh its retail price again, though "
-        "the text says that the bill is unchanged. Without it, shifting still does not pay at "
-        "73.07 €/MWh."
-    )
-    price = 1000 * cba.PAPER_EVENTS["france_shift"].price
-    by_text = {beta: transfer + factor * retail * distance * beta for beta in SHIFT_THRESHOLDS}
+    event = cba.PAPER_EVENTS["france_shift"]
+    transfer, price = 1000 * cba.PROGRAMMES["france_shift"].transfer, 1000 * event.price
+    # A MWh's retail price for each MWh credited, which is the shedding threshold's slope in β.
+    retail, distance = _cut_over_credit() * _retail(), _implied_distance()
+    slope = retail * distance
+    by_text = {beta: transfer + slope * beta for beta in SHIFT_THRESHOLDS}
     # Shedding costs (β − 1)·p·R, so its θ gives the p·R/ΔB that the two French cases share.
     unit_theta = SHED_THETA / (0.5 - 1)
+    theta, theta_with_slip = unit_theta * 0.5 * distance, unit_theta * (1 + 0.5 * distance)
     return [
         *(
             PAPER.erratum(
-                f"France, shifting: threshold at β = {beta}, from the paper's own figures",
+                f"France, shifting: threshold price at β = {beta}, from the paper's own figures",
                 published,
                 by_text[beta],
-                with_slip=by_text[beta] + factor * retail,
+                with_slip=by_text[beta] + retail,
+                within=0.02,
                 data="paper",
                 unit="€/MWh",
-                note=note if beta == 0.5 else "The same extra charge.",
+                note="The text says that shifting leaves the bill unchanged, so the threshold "
+                f"should be the transfer plus the inconvenience: {transfer:.2f} + {beta} × "
+                f"{slope:.2f} = {by_text[beta]:.2f}, where {slope:.2f} is the printed slope in β "
+                f"(473.29 − 299.07). The printed figure is {published - by_text[beta]:.2f} more. "
+                "That equals the retail price of the energy cut, as the shedding thresholds give "
+                f"it (127.77 + 40.61 = {retail:.2f}). We infer that shifted energy was charged "
+                f"twice. Shifting still does not pay at the day's {price:.2f} €/MWh.",
                 changes_conclusion=by_text[beta] < price,
             )
             for beta, published in SHIFT_THRESHOLDS.items()
         ),
         PAPER.erratum(
-            "France, shifting: θ, from the paper's own figures",
+            "France, shifting: cost-benefit ratio θ, from the paper's own figures",
             SHIFT_THETA,
-            unit_theta * 0.5 * distance,
-            with_slip=unit_theta * (1 + 0.5 * distance),
+            theta,
+            with_slip=theta_with_slip,
             data="paper",
-            note=f"The shedding θ gives p·R/ΔB = {unit_theta:.1f}. By the text, shifting costs "
-            f"0.5 × {distance:.4f} times that. The same extra charge gives "
-            f"{unit_theta * (1 + 0.5 * distance):.1f}, which supports the inference above.",
-            changes_conclusion=unit_theta * 0.5 * distance < 1,
+            note="Shedding saves the retail price, less half of it in inconvenience. So its θ of "
+            f"−190.739 means that the whole retail price adds {unit_theta:.1f} to θ. The "
+            "thresholds' slopes in β put the mean shift at "
+            f"{slope:.2f} / {retail:.2f} = {distance:.4f} slots. By the text, θ is then "
+            f"{unit_theta:.1f} × 0.5 × {distance:.4f} = {theta:.1f}. Adding the retail price once "
+            f"more gives {theta_with_slip:.1f}, near the printed figure, which is one random draw. "
+            "We infer that shifted energy was charged twice. Either way θ is far above 1, and the "
+            "household stays out.",
+            changes_conclusion=theta < 1,
         ),
     ]
 

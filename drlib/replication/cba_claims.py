@@ -6,15 +6,24 @@ from typing import Any
 
 import pandas as pd
 
-from drlib import cba, datasets, series
+from drlib import cba, series
 from drlib.cba.sensitivity import PAPER_BETAS
+from drlib.errors import InputError
 from drlib.replication.report import PAPERS
+from drlib.replication.sources import open_series
 from drlib.replication.verdicts import Basis, Paper, Row
 
 PAPER = Paper(PAPERS["cba"])
+# The load, with the weeks that its baseline looks back on, and then the prices.
 FILES = {
-    "korea": [("korea_demand.csv", "korea_load"), ("korea_smp_2016.csv", "korea_prices")],
-    "france": [("france_load.csv", "france_load"), ("france_day_ahead.csv", "france_prices")],
+    "korea": [
+        ("korea_demand.csv", "korea_load", "load", ("2016-07-11", "2016-08-13"), None),
+        ("korea_smp_2016.csv", "korea_prices", "price", ("2016-01-01", "2017-01-01"), "KRW"),
+    ],
+    "france": [
+        ("france_load.csv", "france_load", "load", ("2015-12-14", "2016-01-19"), None),
+        ("france_day_ahead.csv", "france_prices", "price", ("2016-01-01", "2017-01-01"), "EUR"),
+    ],
 }
 ACCURATE = "kpx_wma_saa"
 
@@ -31,15 +40,18 @@ class Market:
 
     @classmethod
     def open(cls, name: str) -> "Market":
-        load, prices = (datasets.first_available(*keys) for keys in FILES[name.partition("_")[0]])
+        load, prices = (open_series(*file) for file in FILES[name.partition("_")[0]])
         return cls(
             name, load.values, prices.values, load.holidays, load.synthetic or prices.synthetic
         )
 
     def basis(self, *, fitted: bool = False) -> dict[str, Any]:
-        """The examples are shaped around the paper's events, so every row on them is fitted."""
+        """The examples are shaped around the paper's events, so every row on them is fitted.
+
+        So is every Korean row, as the baseline's adjustment was chosen with the paper's θ in view.
+        """
         data: Basis = "synthetic" if self.synthetic else "real"
-        return {"data": data, "fitted": fitted or self.synthetic}
+        return {"data": data, "fitted": fitted or self.synthetic or self.name == "korea"}
 
     def run(self, *, tou: bool = False, form: str = "linear", **rules: Any) -> cba.Result:
         programme = replace(cba.adapt(self.name, self.prices, time_of_use=tou), **rules)
@@ -52,7 +64,13 @@ class Market:
         """The mean price in the event's hours of another day."""
         start, end, _ = cba.PAPER_EVENTS[self.name]
         moved = pd.Timestamp(day) - start.normalize()
-        return float(series.between(self.prices, start + moved, end + moved).mean())
+        prices = series.between(self.prices, start + moved, end + moved).dropna()
+        if prices.empty:
+            raise InputError(
+                f"The replication report needs the price at {start + moved:%Y-%m-%d %H:%M}. Add it "
+                f"to {FILES[self.name.partition('_')[0]][1][0]}."
+            )
+        return float(prices.mean())
 
     def as_interval_ends(self) -> "Market":
         """The load with its labels read as the ends of their intervals, which RTE's may be."""
@@ -76,7 +94,7 @@ class Market:
         highest = max((b for b in PAPER_BETAS if result.vary(beta=b).takes_part), default=None)
         moved = _movement(against, result) if against else _movement(result, result.vary(beta=1.5))
         return PAPER.claim(
-            f"Table 1, {item}",
+            f"Table 1, who takes part in {item}",
             f"{_who(published)}; points move {moves}",
             f"{_who(highest)}; points move {' and '.join(moved)}",
             holds=highest == published and moved[0] in moves.split(" or "),
@@ -89,7 +107,7 @@ def korean_claims(korea: Market) -> list[Row]:
     flat, tou = korea.run(), korea.run(tou=True)
     rates = "The paper does not print its rates; these are KEPCO's summer rates for businesses."
     claims = [
-        korea.claim("Korea: β from 0.5 to 1.5", flat, 0.5, moves="up"),
+        korea.claim("Korea: inconvenience β from 0.5 to 1.5", flat, 0.5, moves="up"),
         korea.claim(
             "Korea: time-of-use tariff",
             tou,
@@ -141,7 +159,9 @@ def french_claims(shed: Market, shift: Market) -> list[Row]:
         label, claim = f"France, {name}:", partial(market.claim, against=flat)
         close_call: dict[str, Any] = {"note": edge, "unpublished": True} if market is shed else {}
         claims += [
-            market.claim(f"{label} β from 0.5 to 1.5", flat, usual, moves="up", **close_call),
+            market.claim(
+                f"{label} inconvenience β from 0.5 to 1.5", flat, usual, moves="up", **close_call
+            ),
             claim(f"{label} accurate baseline", accurate, better, moves="right"),
             claim(f"{label} time-of-use tariff", tou, usual, moves="up or down", **close_call),
             claim(f"{label} time of use and accurate baseline", both, better, moves="right"),

@@ -1,13 +1,17 @@
 """The CES time-of-use paper's tables and claims, beside the three variants."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 
-from drlib import ces, datasets, words
+from drlib import ces, words
 from drlib.ces.demand import FITTED_FLOOR
 from drlib.ces.periods import NAMES
-from drlib.ces.utility import maximise
+from drlib.ces.utility import log_utility
+from drlib.errors import InputError
 from drlib.replication.report import PAPERS
+from drlib.replication.sources import open_series
 from drlib.replication.verdicts import Paper, Row
 
 PAPER, TARIFF = Paper(PAPERS["ces"]), ces.Tariff()
@@ -51,13 +55,26 @@ def _day(
     return ces.split(ces.PAPER_LOAD, TARIFF.levels, rho, rho_prime, variant=variant)
 
 
+def _gain_from_a_nudge(rho: float, rho_prime: float) -> float:
+    """The most that log utility rises when a little spending moves from one period to another."""
+    chosen, base = _day("printed", rho, rho_prime), np.array(ces.PAPER_LOAD)
+    prices = np.array(TARIFF.levels)
+    spent, one = chosen * prices, np.eye(3) / prices
+    days = [chosen] + [
+        chosen + 0.01 * min(spent[more], spent[less]) * (one[more] - one[less])
+        for more, less in permutations(range(3), 2)
+    ]
+    before, *after = (log_utility(day, base, rho, rho_prime, "printed") for day in days)
+    return max(after) - before
+
+
 def _inputs() -> list[Row]:
     hours = pd.date_range("2016-02-01", periods=24, freq="h")
-    found = maximise(ces.PAPER_LOAD, TARIFF.levels, 0.5, 0.4, variant="printed")
-    gap = np.abs(found - _day("printed", 0.5, 0.4)).max()
+    nudges = [_gain_from_a_nudge(*pair) for pair in zip(RHO.flat, RHO_PRIME.flat, strict=True)]
+    best = sum(gain < 1e-12 for gain in nudges)
     return [
         PAPER.figure(
-            "Table 1: mean price",
+            "Table 1: the tariff's mean price",
             9.37,
             100 * TARIFF.prices(hours).mean(),
             unit="¢/kWh",
@@ -67,10 +84,10 @@ def _inputs() -> list[Row]:
         PAPER.claim(
             "Equations 20 to 22 maximise utility",
             "by Lagrange multipliers",
-            f"a numerical search differs by {gap:.0e} kWh",
-            holds=gap < 1e-3,
+            f"at {best} of the tables' {len(nudges)} settings",
+            holds=best == len(nudges),
             data="paper",
-            note="At ρ = 0.5 and ρ′ = 0.4. The printed derivation is sound.",
+            note="The test is that no small move of spending between two periods raises utility.",
         ),
         PAPER.figure(
             "Table 5: bill without response",
@@ -87,11 +104,23 @@ def _inputs() -> list[Row]:
 def _tables() -> list[Row]:
     printed, tables = _day("printed"), _day("tables")
     floor = ", ".join(f"{kwh:.2f}" for kwh in FITTED_FLOOR)
+    ratio = (TARIFF.levels[2] / TARIFF.levels[1]) ** (1 / (0.6 - 1))
+    _, shoulder, off_peak = ENERGY[:, 2, 0]
+    moved = (off_peak - FITTED_FLOOR[2]) / (shoulder - FITTED_FLOOR[1])
     explanation = (
-        f" We infer two departures from the text. First, a floor of {floor} kWh never moves; the "
-        "paper mentions none, and we fitted these three numbers. Second, σ = 2^(1/ρ′), which the "
-        "exponent ρ′/(ρ′ − 1) gives if its brackets are lost. With the right σ, even the best "
-        f"floor misses by {best_floor('printed')[1]:.2f} kWh."
+        f" At ρ′ = 0.6, equation 10 sets off-peak over shoulder use at (6.9 / 10)^(−2.5) = "
+        f"{ratio:.2f}. At ρ = 0.2, Tables 4 and 3 give {off_peak:.2f} / {shoulder:.2f} = "
+        f"{off_peak / shoulder:.2f}. We infer two departures from the text. First, a floor of "
+        f"{floor} kWh (peak, shoulder, off-peak) never moves; above it, that ratio is {moved:.2f}. "
+        "The paper mentions no floor, and we fitted these three numbers. Second, σ = 2^(1/ρ′), "
+        "which equation 11 gives if the exponent ρ′/(ρ′ − 1) loses its brackets. Together they "
+        f"match all 27 entries within {np.abs(tables - ENERGY).max():.3f} kWh, where the best "
+        f"floor alone misses by {best_floor('printed')[1]:.2f}. The directions that the paper "
+        "draws from its tables hold either way."
+    )
+    in_short = (
+        " We infer that the tables keep an unmentioned floor of use fixed, and take σ = 2^(1/ρ′). "
+        "That gives {:.2f}. The row for Table 2's peak use has the arithmetic."
     )
     result = []
     for n, name in enumerate(NAMES):
@@ -108,7 +137,7 @@ def _tables() -> list[Row]:
                 data="paper",
                 fitted=True,
                 note="The entry that the printed equations miss most."
-                + (explanation if n == 0 else " The same two departures explain it."),
+                + (explanation if n == 0 else in_short.format(tables[n].flat[worst])),
             )
         )
     miss = np.abs(tables - ENERGY).max()
@@ -117,7 +146,7 @@ def _tables() -> list[Row]:
     return [
         *result,
         PAPER.claim(
-            "Tables 2 to 4: all 27 entries, with both departures",
+            "Tables 2 to 4: all 27 entries, with a fitted floor and σ = 2^(1/ρ′)",
             "as printed",
             f"the largest miss is {miss:.3f} kWh",
             holds=miss <= WITHIN_KWH,
@@ -136,19 +165,20 @@ def _tables() -> list[Row]:
             unit="USD",
             data="paper",
             fitted=True,
-            note="The entry that the printed equations miss most. With both departures, all nine "
-            f"bills are within USD {np.abs(bills - BILLS).max():.3f}.",
+            note="The entry that the printed equations miss most."
+            + in_short.format(bills.flat[worst])
+            + f" All nine bills are then within USD {np.abs(bills - BILLS).max():.3f}.",
         ),
     ]
 
 
 def _directions() -> list[Row]:
     claims = [  # the period, the axis that the parameter runs along, and the sign claimed
-        ("Table 2: a higher ρ", "lowers peak use", 0, 1, -1),
-        ("Table 2: a higher ρ′", "raises peak use", 0, 0, 1),
-        ("Table 3: a higher ρ", "raises shoulder use", 1, 1, 1),
-        ("Table 3: a higher ρ′", "lowers shoulder use", 1, 0, -1),
-        ("Table 4: a higher ρ", "raises off-peak use", 2, 1, 1),
+        ("Table 2: peak use as ρ rises", "falls", 0, 1, -1),
+        ("Table 2: peak use as ρ′ rises", "rises", 0, 0, 1),
+        ("Table 3: shoulder use as ρ rises", "rises", 1, 1, 1),
+        ("Table 3: shoulder use as ρ′ rises", "falls", 1, 0, -1),
+        ("Table 4: off-peak use as ρ rises", "rises", 2, 1, 1),
     ]
     result = []
     for item, claim, period, axis, sign in claims:
@@ -160,7 +190,7 @@ def _directions() -> list[Row]:
             PAPER.claim(
                 item,
                 claim,
-                f"in {printed} of the table's 6 steps",
+                f"{claim} in {printed} of the table's 6 steps",
                 holds=printed == 6,
                 data="paper",
                 note=f"By the printed equations. In the calibrated variant, {calibrated} of 6.",
@@ -170,15 +200,17 @@ def _directions() -> list[Row]:
 
 
 def _range() -> list[Row]:
-    base_peak, base_shoulder, _ = ces.PAPER_LOAD
+    base_peak, base_shoulder, base_off_peak = ces.PAPER_LOAD
     grid = np.meshgrid(np.linspace(0.02, 0.98, 49), np.linspace(0.02, 0.68, 34))
-    peak, shoulder, _ = _day("printed", *grid)
+    peak, shoulder, off_peak = _day("printed", *grid)
     falls, saving = (peak < base_peak).mean(), (shoulder < base_shoulder).mean()
     with_slips = (_day("tables", *grid)[0] < base_peak).mean()
 
-    rho, rho_prime = np.meshgrid(np.linspace(0.3, 0.99, 70), np.linspace(0.01, 0.99, 99))
-    printed_limit, limit = (
-        rho_prime[_day(variant, rho, rho_prime)[0] > base_peak].min(initial=1.0)
+    fills = (off_peak > base_off_peak).mean()
+
+    rho, rho_prime = np.meshgrid(RHO[0], np.linspace(0.01, 0.99, 99))
+    printed_edges, edges = (
+        np.where(_day(variant, rho, rho_prime)[0] > base_peak, rho_prime, np.inf).min(axis=0)
         for variant in ("printed", "tables")
     )
     return [
@@ -189,20 +221,26 @@ def _range() -> list[Row]:
             holds=falls == 1,
             data="paper",
             note="At a low ρ the printed equations raise peak use, since they ignore where the "
-            f"home started. With both departures it falls on {words.percent(with_slips)}.",
+            f"home started. With the tables' inferred floor and σ, it falls on "
+            f"{words.percent(with_slips)}.",
         ),
-        PAPER.erratum(
-            "Figure 4: the ρ′ at which the model breaks down",
-            0.7,
-            printed_limit,
-            with_slip=limit,
-            within=0.05,
+        PAPER.claim(
+            "Figure 4: peak use stops falling at a high ρ′",
+            "above 0.7",
+            _edges(printed_edges),
+            holds=np.allclose(printed_edges, 0.7, atol=0.1),
             data="paper",
-            fitted=True,
-            changes_conclusion=True,
-            note="Taken as the lowest ρ′ at which peak use rises, for ρ from 0.3 up; 1 means "
-            f"never. With both departures it is {limit:.2f}. So the paper's limit on ρ′ appears "
-            "to come from the lost brackets, and not from its model.",
+            note="The ρ′ from which the printed equations raise peak use. With the tables' "
+            f"inferred floor and σ = 2^(1/ρ′), it is {_edges(edges)}. So the limit may come from "
+            "that σ and not from the model, but we could not see the figure.",
+        ),
+        PAPER.claim(
+            "Figure 5: off-peak use rises for ρ′ below 0.7",
+            "everywhere",
+            f"on {words.percent(fills)} of that range",
+            holds=fills == 1,
+            data="paper",
+            note="By the printed equations.",
         ),
         PAPER.claim(
             "Figure 6: shoulder use can fall or rise",
@@ -215,22 +253,29 @@ def _range() -> list[Row]:
     ]
 
 
+def _edges(edges: np.ndarray) -> str:
+    texts = (f"{edge:.2f}" if np.isfinite(edge) else "never" for edge in edges)
+    return ", ".join(f"{text} at ρ = {rho}" for text, rho in zip(texts, RHO[0], strict=True))
+
+
 def _households() -> list[Row]:
     five = np.array(list(ces.PAPER_HOUSEHOLDS.values())).T
     printed, tables = (
         _day(v, *five)[0].mean() / ces.PAPER_LOAD[0] - 1 for v in ("printed", "tables")
     )
-    files = "london_dtou_2013.csv", "tariff_trial"
-    load = datasets.first_available(*(f"{file}#mean_all_kwh" for file in files), kind="load")
-    prices = datasets.first_available(*files, kind="price")
+    files, year = ("london_dtou_2013.csv", "tariff_trial"), ("2013-01-01", "2014-01-01")
+    load = open_series(f"{files[0]}#mean_all_kwh", f"{files[1]}#mean_all_kwh", "load", year)
+    prices = open_series(*files, "price", year, "GBP")
     found = ces.estimate(load.values, prices.values, holidays=load.holidays).elasticity
     caution = (
         "That series was built to resemble the London trial, so it is no evidence. The real trial "
         f"gives {ces.LONDON_TRIAL.elasticity:.3f}. "
     )
-    measured = "not identified"
-    if found:
-        measured = f"{found.value:.3f} ({found.low:.3f} to {found.high:.3f})"
+    if found is None:
+        raise InputError(
+            f"The replication report cannot use {files[0]}. Its prices vary too little to measure "
+            "a response. docs/real-data.md says what the file should hold."
+        )
     return [
         PAPER.claim(
             "Figure 9: the five households' peak use",
@@ -238,18 +283,19 @@ def _households() -> list[Row]:
             f"changes by {words.percent(printed, signed=True)}",
             holds=printed < 0,
             data="paper",
-            note="By the printed equations. With both departures, "
+            note="By the printed equations. With the tables' inferred floor and σ, "
             f"{words.percent(tables, signed=True)}. The claim of no rebound peak rests on an "
             "hourly profile that is only in a figure, so it is not tested.",
         ),
         PAPER.claim(
-            "The range 0 < ρ < 1 fits any household",
+            "The range 0 < ρ < 1 suits any group of households",
             "an elasticity of substitution above 1",
-            measured,
-            holds=found is not None and found.high > 1,
+            f"{found.value:.3f} ({found.low:.3f} to {found.high:.3f})",
+            holds=found.high > 1,
             data="synthetic" if load.synthetic else "real",
             fitted=load.synthetic,
             note=f"Our test, with a 95% interval, on “{load.label}”. "
-            f"{caution if load.synthetic else ''}The paper uses no measured response.",
+            f"{caution if load.synthetic else ''}The paper says that its model suits any group of "
+            "households, and uses no measured response. One trial cannot speak for all.",
         ),
     ]

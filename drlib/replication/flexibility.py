@@ -1,16 +1,21 @@
-"""Broka, Baltputnis and Sauhats (2019): implicit against explicit response with storage heaters."""
+"""Broka, Baltputnis and Sauhats (2019): implicit against explicit response with storage heaters.
+
+The paper's scenario generator and heat demand are unpublished, so rows on ours count as synthetic.
+"""
 
 import pandas as pd
 
-from drlib import datasets, flexibility, words
+from drlib import flexibility, words
 from drlib.flexibility import Cases, Setup
 from drlib.replication.report import PAPERS
+from drlib.replication.sources import open_series
 from drlib.replication.verdicts import Paper, Row
 from drlib.series import between
 
 PAPER = Paper(PAPERS["flexibility"])
 SCENARIOS, FEW = 125, 20  # enough to put the mean benefit within about 1.5%; and for side checks
 
+YEAR = "2017-11-01", "2018-11-01"  # of the prices behind Table I
 EXPLICIT = {"Original": 321.05, "Rescheduled": 316.15}  # € a year, after the fixed cost
 IMPLICIT, BEFORE_FIXED_COST = 74.67, 336.16
 PARTS = {"balancing": 423.66, "efficiency": -28.47, "price_variation": -59.03}  # Figure 6
@@ -61,21 +66,22 @@ def _conclusions(cases: Cases) -> list[Row]:
     moved = (_positions(implicit=True) - _positions(implicit=False)).abs()
     return [
         PAPER.claim(
-            "Conclusion 1: the implicit benefit is comparable to the explicit",
+            "Conclusion 1: following prices (implicit) pays comparably to balancing (explicit)",
             f"{words.percent(IMPLICIT / BEFORE_FIXED_COST)} of it",
             f"{words.percent(ratio)} of it",
             holds=ratio >= IMPLICIT / BEFORE_FIXED_COST / 1.5,
-            data="paper",
+            data="synthetic",
             unpublished=True,
             note="Both are before the fixed cost. The paper does not define comparable; the test "
-            "here is two thirds of its own ratio. The gap is that of the implicit benefit, below.",
+            "here is two thirds of its own ratio. The implicit benefit rests on the unpublished "
+            "winter demand.",
         ),
         PAPER.claim(
             "Conclusion 2: rescheduling does not harm the explicit benefit",
             f"it changes by {words.percent(published_change, 1, signed=True)}",
             f"it changes by {words.percent(change, 1, signed=True)}",
             holds=change >= published_change,
-            data="paper",
+            data="synthetic",
             fitted=True,
             note="The sign rests on rules that the paper leaves open. If the heaters charge flat "
             "out by default and events may overlap, the change is "
@@ -86,7 +92,7 @@ def _conclusions(cases: Cases) -> list[Row]:
             "retail flows move most",
             f"{moved.idxmax()} moves most",
             holds="retail" in moved.idxmax(),
-            data="paper",
+            data="synthetic",
             fitted=True,
             note="Of the five terms of equations 1 and 2, in four scenarios. They move by: "
             + "; ".join(f"{name}, {_euros(value)}" for name, value in moved.items())
@@ -116,7 +122,15 @@ def _benefits(cases: Cases) -> list[Row]:
     fitted = [
         ("Explicit benefit, original schedule", EXPLICIT["Original"], before, "explicit_benefit"),
         ("Explicit benefit, rescheduled", EXPLICIT["Rescheduled"], after, "explicit_benefit"),
-        *((f"Its {k.replace('_', '-')} part (Figure 6)", v, after, k) for k, v in PARTS.items()),
+        *(
+            (
+                f"Figure 6: the {part.replace('_', '-')} part of the explicit benefit",
+                euros,
+                after,
+                part,
+            )
+            for part, euros in PARTS.items()
+        ),
     ]
     balancing = [
         PAPER.figure(
@@ -124,30 +138,32 @@ def _benefits(cases: Cases) -> list[Row]:
             published,
             ours[column],
             unit="€",
-            data="paper",
+            data="synthetic",
             fitted=True,
             unpublished=True,
-            note=f"The mean of {SCENARIOS} scenarios. {_CHOSEN}" if ours is before else "",
+            note=f"The mean of {SCENARIOS} scenarios. {_CHOSEN}",
         )
         for item, published, ours, column in fitted
     ]
 
-    data = datasets.first_available(
+    data = open_series(
         "baltic_day_ahead.csv#lv_price_eur_per_mwh",
         "baltic_prices#day_ahead_eur_per_mwh",
-        kind="price",
+        "price",
+        YEAR,
+        "EUR",
     )
-    prices = data.values if data.synthetic else between(data.values, "2017-11-01", "2018-11-01")
+    prices = data.values if data.synthetic else between(data.values, *YEAR)
     on_series = _saving(1, day_ahead=prices)
     jagged = _saving(FEW, hourly_persistence=0, daily_noise=0, hourly_noise=0.31)
     return [
         *balancing,
         PAPER.figure(
-            "Implicit benefit",
+            "Implicit benefit, on generated prices",
             IMPLICIT,
             after["implicit_benefit"],
             unit="€",
-            data="paper",
+            data="synthetic",
             unpublished=True,
             note="It rests on the winter demand and on how prices move from hour to hour, and the "
             f"paper gives neither. The same noise drawn afresh each hour gives {_euros(jagged)}.",
@@ -158,8 +174,10 @@ def _benefits(cases: Cases) -> list[Row]:
             on_series,
             unit="€",
             data="synthetic" if data.synthetic else "real",
+            fitted=data.synthetic,  # the example is shaped to Table I
             unpublished=True,
-            note=f"{data.label}. With 110 kWh a winter day in place of 88 it is "
+            note=f"{data.label}. The paper gives no winter demand. With 110 kWh a day in place of "
+            f"our {Setup().asset.winter_kwh:g}, it is "
             f"{_euros(_saving(1, day_ahead=prices, winter_kwh=110))}.",
         ),
     ]
@@ -172,17 +190,42 @@ def _saving(scenarios: int, **changes: object) -> float:
 
 
 def _events(cases: Cases) -> list[Row]:
+    table = table_iii(cases)
+    sums = table.groupby(["unit", "schedule"])[["published", "computed"]].sum()
+    events, energy = (
+        sums.loc[unit].loc["Rescheduled"] / sums.loc[unit].loc["Original"] - 1
+        for unit in ("events", "kWh")
+    )
+    published, computed = (
+        f"events {words.percent(events[side], signed=True)}, "
+        f"energy {words.percent(energy[side], signed=True)}"
+        for side in ("published", "computed")
+    )
+    schedules = {"Original": "original schedule", "Rescheduled": "rescheduled"}
     return [
-        PAPER.figure(
-            f"{row.figure}, {row.schedule.lower()} (Table III)",
-            row.published,
-            row.computed,
-            unit=row.unit,
-            data="paper",
+        *(
+            PAPER.figure(
+                f"Table III: {row.figure.lower()} in load, {schedules[row.schedule]}",
+                row.published,
+                row.computed,
+                unit=row.unit,
+                data="synthetic",
+                fitted=True,
+                unpublished=True,
+                note="The default charging and the rule on overlapping events were chosen with "
+                "this table in view.",
+            )
+            for row in table.itertuples()
+        ),
+        PAPER.claim(
+            "Rescheduling gives fewer balancing events but more energy",
+            published,
+            computed,
+            holds=events["computed"] < 0 < energy["computed"],
+            data="synthetic",
             fitted=True,
-            unpublished=True,
-        )
-        for row in table_iii(cases).itertuples()
+            note="The change in Table III's totals.",
+        ),
     ]
 
 
@@ -191,11 +234,13 @@ def _precision(cases: Cases) -> list[Row]:
     margin = 1.96 * benefit.std() / 1000**0.5 / benefit.mean()
     return [
         PAPER.claim(
-            "1,000 scenarios are enough",
+            "1,000 scenarios are enough for the mean benefit",
             f"ten runs within {words.percent(LARGEST_DEVIATION, 2)}",
             f"19 runs in 20 within {words.percent(margin, 2)}",
             holds=margin <= LARGEST_DEVIATION,
-            data="paper",
-            note="From the spread of the explicit benefit across scenarios.",
+            data="synthetic",
+            fitted=True,
+            note="From the spread of the explicit benefit across our scenarios, which may be "
+            "narrower than the paper's.",
         ),
     ]

@@ -5,7 +5,7 @@ import pytest
 from drlib import InputError, aggregator, charts, replication
 from drlib.aggregator import Contract, Operator, Response
 from drlib.replication import Verdict
-from drlib.replication.aggregator import INCOME, REVENUES
+from drlib.replication.aggregator_printed import INCOME, REVENUES
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,7 @@
 """The example series, the replication rows and the page."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -40,11 +42,11 @@ def test_synthetic_rows_never_claim_to_reproduce(monkeypatch):
 def test_real_rows(monkeypatch):
     monkeypatch.setenv("DRLIB_DATA", str(REAL_DATA))
     rows = {row.item: row for row in replication.rows("cba")}
-    theta = rows["Korea: mean θ at β = 0.5"]
+    theta = rows["Korea: mean cost-benefit ratio θ at β = 0.5"]
     assert (theta.verdict, theta.data, theta.fitted) == (Verdict.CLOSE, "real", True)
     assert "0.92" in theta.note and "2.28" in theta.note
     claims = [row.verdict for item, row in rows.items() if item.startswith("Table 1")]
-    assert (claims.count(Verdict.REPRODUCED), claims.count(Verdict.UNPUBLISHED)) == (14, 4)
+    assert Counter(claims) == {Verdict.REPRODUCED: 11, Verdict.CLOSE: 3, Verdict.UNPUBLISHED: 4}
 
 
 @pytest.fixture(scope="module")

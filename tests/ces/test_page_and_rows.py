@@ -11,12 +11,14 @@ from tests.support import open_page, shown, text_of
 def test_verdicts():
     rows = {row.item: row for row in replication.rows("ces")}
     errors = [item[:8] for item, row in rows.items() if row.verdict is Verdict.ERROR]
-    assert errors == ["Table 2:", "Table 3:", "Table 4:", "Table 5:", "Figure 4"]
+    assert errors == ["Table 2:", "Table 3:", "Table 4:", "Table 5:"]
     assert [item for item, row in rows.items() if row.verdict is Verdict.DIFFERS] == [
         "Figure 4: peak use falls for ρ′ below 0.7",
-        "The range 0 < ρ < 1 fits any household",
+        "Figure 4: peak use stops falling at a high ρ′",
+        "The range 0 < ρ < 1 suits any group of households",
     ]
-    assert rows["Tables 2 to 4: all 27 entries, with both departures"].verdict is Verdict.CLOSE
+    together = rows["Tables 2 to 4: all 27 entries, with a fitted floor and σ = 2^(1/ρ′)"]
+    assert together.verdict is Verdict.CLOSE
 
 
 def test_the_tables_need_the_lost_brackets_as_well_as_a_floor():
