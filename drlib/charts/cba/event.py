@@ -80,11 +80,19 @@ def plane(result: Result) -> alt.LayerChart:
         alt.Chart(points, mark=name).encode(x=x, y=y, text=label),
     ]
     paying = (result.net_benefit > 0).sum()
+    title = f"The payment covers the cost in {paying:,} of {result.draws:,} simulated cases"
+    if paying in (0, result.draws):
+        title = f"The payment {'covers' if paying else 'does not cover'} the cost"
+    if paying == result.draws and cost.max() < 0:
+        title = "The saving on the bill outweighs the inconvenience, even with no payment"
+    cloud = " Each blue dash is a case with more or less room to move load into other hours."
     return finish(
         alt.layer(*layers),
-        f"The payment covers the cost in {paying:,} of {words.count(result.draws, 'draw')}",
-        "Below the green line, the household's share of the benefit is more than its cost. The "
-        "dark dot is its mean, and the blue cloud its draws of spare capacity.",
+        title,
+        "In the green zone, the payment is more than the cost. The dark dot is this household, "
+        "and the grey ones are others, with another inconvenience β."
+        + cloud
+        * (result.programme.response != "shed"),
         height=250,
     )
 
@@ -99,7 +107,7 @@ def event_day(result: Result) -> alt.LayerChart:
     curves = {
         "With the event": result.load_with_event,
         "Baseline": result.baseline.reindex(day),
-        "Without": result.load,
+        "No event": result.load,
         "Minimum base": pd.Series(result.minimum_base, day),
     }
     edges, levels = stairs(hours, np.array(list(curves.values())) / (step * divisor))
@@ -133,5 +141,5 @@ def event_day(result: Result) -> alt.LayerChart:
         f"The household cuts {words.energy(result.required.sum())}, and is credited with "
         f"{words.energy(result.credited.sum())}",
         f"{words.day(start)}, with the event shaded. The load with the event is the mean of the "
-        "feasible draws.",
+        "draws that have room for it.",
     )

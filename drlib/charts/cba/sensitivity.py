@@ -40,7 +40,8 @@ def theta_spread(swept: pd.DataFrame, share: float) -> alt.LayerChart:
     return finish(
         alt.layer(*layers),
         title,
-        "Dots are means. Boxes hold the middle half of the draws, and lines nine in ten.",
+        "Dots are means. Boxes hold the middle half of the draws, and lines nine in ten. The green "
+        "line is the household's share φ.",
         height=240,
     )
 
@@ -65,11 +66,12 @@ def thresholds(swept: pd.DataFrame, result: Result) -> alt.LayerChart:
         base.mark_line(color=GREY),
         base.mark_point().encode(color=colours("decision", DECISION)),
     ]
-    first, last = (price_text(price, currency) for price in swept["threshold_price"].iloc[[0, -1]])
+    first, last = swept["threshold_price"].iloc[[0, -1]]
     return finish(
         alt.layer(*layers),
-        f"The threshold runs from {first.removesuffix(' ' + unit)} to {last}",
-        "The flat wholesale price at which the household breaks even.",
+        f"The price it needs runs from {words.money(first * factor, currency)} to "
+        f"{price_text(last, currency)}",
+        "The threshold price: the flat wholesale price at which the household breaks even.",
         height=240,
     )
 
@@ -104,7 +106,7 @@ def gap(causes: pd.Series, first: str, second: str) -> alt.LayerChart:
     labels = base.mark_text(align="left", dx=5, color=INK).encode(x="right:Q", text="label:N")
     return finish(
         alt.layer(bars, labels),
-        f"The {effects.abs().idxmax()} makes the largest difference between {first} and {second}",
+        f"From {first} to {second}, “{effects.abs().idxmax().capitalize()}” is the largest step",
         "Net benefit for each kWh cut, as a share of the event's wholesale price.",
         height=32 * len(table),
     )

@@ -19,9 +19,10 @@ def price_unit(currency: str | None) -> tuple[float, str]:
 
 
 def price_text(price: float, currency: str | None) -> str:
-    """70.0 ₩/kWh, 73.1 €/MWh."""
+    """₩70.02 a kWh, €73.10 a MWh."""
     factor, unit = price_unit(currency)
-    return f"{words.number(price * factor)} {unit}" if np.isfinite(price) else "none"
+    amount, energy = words.money(price * factor, currency), unit.rpartition("/")[2]
+    return f"{amount} a {energy}" if np.isfinite(price) else "none"
 
 
 def answer(result: Result) -> str:
@@ -37,6 +38,8 @@ def answer(result: Result) -> str:
         return f"{decision} It is paid nothing, whatever the wholesale price."
     if result.credited.sum() < 0 and result.threshold_price < 0 and not result.takes_part:
         return f"{decision} Its credit is negative, so no higher wholesale price would help."
+    if result.credited.sum() < 0 and result.takes_part and result.payment < 0:
+        return f"{decision} All of that is saved on its own bill: the baseline credits it no cut."
     side = "above" if result.credited.sum() > 0 else "below"
     return f"{decision} Taking part pays at any wholesale price {side} {price}."
 
