@@ -57,7 +57,7 @@ def profit_index(plan: Design, currency: str | None) -> alt.LayerChart:
     line = _crests(index / divisor).assign(series="Any start")
     shared = _over_time(f"Profit index ({unit})", unit, {"Any start": BLUE, "Chosen": RED})
     passed_over = int((index.drop(plan.starts) / divisor > chosen.min()).sum())
-    title = "The events take the highest indexes"
+    title = "The events fall in the most profitable hours"
     if chosen.empty:
         title = "No event is called"
     elif passed_over:
@@ -115,11 +115,17 @@ def gain_against_rate(sweeps: Mapping[str, pd.DataFrame], currency: str | None) 
     divisor, unit = _money_unit(table["gain"], currency)
     table = table.assign(y=table["gain"] / divisor)[["series", "peak_rate", "y"]]
     tops = table.loc[table.groupby("series", sort=False)["y"].idxmax()]
-    rates = " to ".join(dict.fromkeys(words.money(rate, currency) for rate in tops["peak_rate"]))
+    before, after = tops["peak_rate"].iloc[[0, -1]]
+    old, new = words.money(before, currency), words.money(after, currency)
+    move = (
+        f"is {new}"
+        if old == new
+        else f"{'rises' if after > before else 'falls'} from {old} to {new}"
+    )
     shared = _curves("peak_rate", _rate_title(currency), f"Retailer's gain ({unit})", list(sweeps))
     return finish(
         alt.layer(alt.Chart(table, mark="line"), alt.Chart(tops, mark="point")).encode(**shared),
-        f"The best rate {'goes from' if ' to ' in rates else 'is'} {rates} a kWh",
+        f"{[*sweeps][-1]}, the best rate {move} a kWh",
         "The events are chosen afresh at each rate. A dot marks the top of each curve. At the far "
         "right, nobody buys anything in an event.",
     )
@@ -150,9 +156,9 @@ def against_rivals(sweep: pd.DataFrame, rivals: pd.DataFrame, currency: str | No
     ends, low, high = sweep["events"].iloc[[0, -1]], sweep["profit"].min(), sweep["profit"].max()
     off_chart = ""
     for name, profit in rivals["profit"].items():
-        near = name == "uniform" or 2 * low - high <= profit <= 2 * high - low
-        curves[_sentence(name)] = pd.DataFrame({"events": ends, "profit": profit})[: 2 * near]
-        if not near:
+        if name == "uniform" or 2 * low - high <= profit <= 2 * high - low:
+            curves[_sentence(name)] = pd.DataFrame({"events": ends, "profit": profit})
+        else:
             off_chart += (
                 f" {_sentence(name)}, at {words.money(profit, currency)}, is off the chart."
             )
@@ -205,6 +211,9 @@ def win_win(table: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         sign=np.select([table["both_after_forgone"], table["both"]], ["★", "✓"], ""),
     )
     symbol, both = words.currency(currency), table["both"].sum()
+    title = f"Both sides gain in {both or 'none'} of {len(table)} cases"
+    if both:
+        title += f", and in {table['both_after_forgone'].sum() or 'none'} once lost use is counted"
     tooltip = [
         tip("elasticity", "Elasticity"),
         tip("events", "Events", "d"),
@@ -222,7 +231,7 @@ def win_win(table: pd.DataFrame, currency: str | None) -> alt.LayerChart:
             cells.mark_rect(stroke="white").encode(color=colours("who", palette)),
             cells.mark_text(color="white").encode(text=alt.Text("sign:N")),
         ),
-        f"Both sides gain in {both or 'none'} of {len(table)} cases",
+        title,
         "The colour says who gains against the uniform tariff. A tick marks more profit with lower "
         "bills. It becomes a star if customers still gain after counting the use they give up.",
     )
