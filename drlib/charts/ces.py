@@ -154,11 +154,11 @@ def spread(falls: np.ndarray) -> alt.LayerChart:
 def peak_falls(designs: Mapping[str, pd.DataFrame], ratio: float) -> alt.LayerChart:
     """Peak reduction against the price ratio, for two or three kinds of household."""
     falls = {name: design["peak_fall"] for name, design in designs.items()}
-    first, *_, last = (words.percent(fall[ratio]) for fall in falls.values())
+    first, *_, last = (words.percent(f[ratio], int(abs(f[ratio]) < 0.095)) for f in falls.values())
     return finish(
         _against_ratio(falls, [BLUE, GREEN, RED], ratio, "Fall in peak use"),
-        f"At {ratio:g} to 1 the fall is {first}, against {last} for the {list(falls)[-1]}",
-        "The same tariffs, met by different households.",
+        f"Peak use falls by {first}, against {last} for the {list(falls)[-1]}",
+        f"The same tariffs, met by different households. The dots are at {ratio:g} to 1.",
         height=240,
     )
 

@@ -76,7 +76,7 @@ def plane(
     edges = {"x": rhos - half, "x2": rhos + half, "y": primes - half, "y2": primes + half}
     here = pd.DataFrame({"x": [rho], "y": [rho_prime]}).query("x >= 0 and y >= 0")
     unit = {"scale": {"domain": [0, 1]}, "axis": {"tickCount": 5, "grid": False}}
-    x, y = alt.X("x:Q", title="ρ", **unit), alt.Y("y:Q", title="ρ′", **unit)
+    x, y = alt.X("x:Q", title="Peak shift ρ", **unit), alt.Y("y:Q", title="Other shift ρ′", **unit)
     colour = alt.Color(
         "change:Q",
         scale={"domain": [-1, 0, 1], "range": [BLUE, "#f7f7f7", "#c25400"], "clamp": True},
@@ -98,11 +98,10 @@ def plane(
             x=x, x2=alt.X2("x2"), y=y, y2=alt.Y2("y2"), color=colour, tooltip=tooltip
         )
         dot = alt.Chart(here, mark={"type": "point", "color": INK, "stroke": "white", "size": 90})
-        low, high = (words.percent(end, signed=True) for end in (change.min(), change.max()))
         charts.append(
             finish(
                 alt.layer(cells, dot.encode(x=x, y=y)),
-                f"{name} use changes by {low} to {high}",
+                f"{name} use {_range_of(change)}",
                 f"Against {words.energy(before)} a day before.",
                 height=190,
             )
@@ -110,12 +109,23 @@ def plane(
     return charts
 
 
+def _range_of(change: np.ndarray) -> str:
+    low, high = (words.percent(abs(end)) for end in (change.min(), change.max()))
+    if low == high == "0%":
+        return "does not change"
+    if change.max() <= 0:
+        return f"falls by {high} to {low}"
+    return (
+        f"rises by {low} to {high}" if change.min() >= 0 else f"runs from {low} less to {high} more"
+    )
+
+
 def table(
     grid: np.ndarray, variants: Mapping[str, np.ndarray], published: pd.Series
 ) -> alt.LayerChart:
     """One period's published kWh by ρ, over each variant's `split` for a `grid` of ρ."""
     period = NAMES.index(published.name)
-    curves = {name: use[period] for name, use in variants.items()}
+    curves = {name.capitalize(): use[period] for name, use in variants.items()}
     lines = pd.concat(
         pd.DataFrame({"source": name, "rho": grid, "kwh": kwh}) for name, kwh in curves.items()
     )
@@ -126,7 +136,7 @@ def table(
     }
     nearest = min(miss, key=miss.__getitem__)
     place = {
-        "x": alt.X("rho:Q", title="ρ", scale={"domain": [0, 1]}, axis={"tickCount": 5}),
+        "x": alt.X("rho:Q", title="Peak shift ρ", scale={"domain": [0, 1]}, axis={"tickCount": 5}),
         "y": alt.Y("kwh:Q", title=f"{published.name} use (kWh a day)"),
         "tooltip": ["source:N", tip("rho", "ρ"), tip("kwh", "kWh", ".2f")],
     }
@@ -136,7 +146,7 @@ def table(
             alt.Chart(lines).mark_line().encode(color=colour, **place),
             alt.Chart(points).mark_point(color=INK, size=80).encode(**place),
         ),
-        f"The “{nearest}” variant is nearest, within {miss[nearest]:.2f} kWh",
+        f"The “{nearest.lower()}” variant is nearest, within {miss[nearest]:.2f} kWh",
         "Dots are the paper's published figures. Lines are the three variants on its inputs.",
         height=260,
     )
