@@ -25,7 +25,7 @@ def money(outcome: Outcome) -> alt.LayerChart:
     steps = {
         "Operator's|payment": (year["income"], GREY),
         "Pay to|consumers": (-year["consumer_pay"], GREY),
-        "Its own|fines": (-year["own_penalty"], GREY),
+        "Fines to the|operator": (-year["own_penalty"], GREY),
         "Fines for|falling short": (
             year["consumer_penalties"] - year["obedient_penalties"],
             ORANGE,
@@ -118,8 +118,8 @@ def scenarios(
     survives = table["profit"][table["kind"] == "Without fines for error"].to_numpy() > 1e-9
     title = f"None of the {len(ours)} contracts makes a profit"
     if profitable.any():
-        title = f"A profit under {profitable.sum()} of {len(ours)} contracts, and under "
-        title += f"{survives.sum() or 'none'} without fines for error"
+        title = f"Contracts in profit: {profitable.sum()} of {len(ours)}, "
+        title += f"and {survives.sum() or 'none'} without fines for error"
     return finish(
         alt.layer(zero, spans.encode(x="low:Q", x2="high", y=y), dots),
         title,
@@ -141,7 +141,9 @@ def consumers(outcomes: Mapping[str, Outcome]) -> alt.Chart:
     dots = dots.mark_point(size=36, opacity=0.8).encode(
         x=alt.X("sd:Q", title=f"Standard deviation of load ({unit})", axis={"tickCount": 6}),
         y=alt.Y(
-            "revenue_per_order:Q", title="Pay less fines, a MWh ordered", scale={"zero": False}
+            "revenue_per_order:Q",
+            title="Pay less fines, for each MWh ordered",
+            scale={"zero": False},
         ),
         color=colours("kind", dict(zip(each, (ORANGE, BLUE, GREEN), strict=False))),
         shape=alt.Shape("kind:N", scale=shapes, legend={"title": None}),
@@ -190,7 +192,7 @@ def settlements(outcomes: Mapping[str, Outcome]) -> alt.LayerChart:
         "Fines for error": years["obedient_penalties"],
         "Other fines": years["consumer_penalties"] - years["obedient_penalties"],
         "Income less pay": years["income"] - years["consumer_pay"],
-        "Its own fines": -years["own_penalty"],
+        "Fines to the operator": -years["own_penalty"],
     }
     table = pd.concat(parts, names=["part", "name"]).rename("amount").reset_index()
     y = alt.Y("name:N", sort=list(years.index), title=None, axis=_WRAPPED | {"labelOffset": -6})

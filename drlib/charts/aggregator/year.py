@@ -116,8 +116,9 @@ def stock(ledger: Ledger) -> alt.LayerChart:
     used = orders["stock_used_mwh"].sum() / ledger.stock_mwh
     return finish(
         alt.layer(*([behind] if theirs.any() else []), front),
-        f"Orders for {words.percent(ordered)} of the stock use up {words.percent(used)} of it",
-        "One simulated year. Each step down is an order.",
+        f"Orders for {words.percent(ordered)} of the stock use up "
+        f"{'all' if used >= 1 else words.percent(used)} of it",
+        "One simulated year. Each step down is an order, and the last can overshoot.",
         height=240,
     )
 
