@@ -6,7 +6,7 @@ import pandas as pd
 
 from drlib import words
 from drlib.charts.parts import colours, finish, tip
-from drlib.charts.theme import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED, SKY
+from drlib.charts.theme import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
 from drlib.flexibility import Cases, appraise
 
 CASES = {"implicit": "Following prices", "explicit": "Balancing", "both": "Both"}
@@ -80,10 +80,11 @@ def distribution(gains: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     mean = alt.Chart(marks, mark={"type": "rule", "color": INK}).encode(x=x, y=y, y2=y2)
     look = {"color": INK, "fontSize": 13, "fontWeight": 600, "dy": -9}
     label = alt.Chart(marks, mark={"type": "text", "align": {"expr": "datum.align"}, **look})
-    best = (gains["both"] > gains[["neither", "implicit", "explicit"]].max(axis=1)).mean()
+    best = (gains["both"] > gains[["neither", "implicit", "explicit"]].max(axis=1)).sum()
+    often = "all" if best == len(gains) else f"{best:,} of" if best else "none of"
     return finish(
         alt.layer(histogram, mean, label.encode(x=x, y=y, text=alt.Text("text:N"))),
-        f"Doing both pays best in {words.percent(best)} of {len(gains):,} simulated years",
+        f"Doing both pays best in {often} {len(gains):,} simulated years",
         "A histogram for each case, scaled to its own peak, with a line at its mean. The ranges "
         "above hold nine years in ten.",
         height=270,
@@ -115,14 +116,14 @@ def waterfall(cases: Cases, currency: str | None) -> alt.LayerChart:
     bars = base.mark_bar(height={"band": 0.7}).encode(
         x=alt.X("start:Q", title=f"Mean ({symbol} a year)", axis={"tickCount": 6}),
         x2="end",
-        color=colours("kind", {"Gain": SKY, "Loss": RED, "Total": INK}),
+        color=colours("kind", {"Gain": BLUE, "Loss": ORANGE, "Total": INK}),
     )
     rest = mean["efficiency"] + mean["price_variation"]
     return finish(
         alt.layer(bars, base.mark_text(align="left", dx=5).encode(x="right:Q", text="text:N")),
         f"The balancing market brings {money(mean['balancing'], currency)}, and recovery "
         f"{'adds' if rest > 0 else 'takes back'} {money(abs(rest), currency)}",
-        "The rescheduled case. Each bar starts where the one above it ends.",
+        "For an owner who does both. Each bar starts where the one above it ends.",
         height=32 * len(table),
     )
 
@@ -229,8 +230,8 @@ def tornado(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     top = table.loc[table["change"].abs().idxmax()]
     title = "None of these changes moves the gain"
     if abs(top["change"]) > 0.005:
-        change = money(top["change"], currency, signed=True)
-        title = f"“{top['assumption']}” matters most: it moves the gain from both by {change}"
+        size, verb = money(abs(top["change"]), currency), "raises" if top["change"] > 0 else "cuts"
+        title = f"“{top['assumption']}” matters most: it {verb} the gain from both by {size}"
     return finish(
         alt.layer(bars, _zero("change").encode(x="change:Q")),
         title,
@@ -266,7 +267,7 @@ def precision(table: pd.DataFrame, currency: str | None) -> alt.LayerChart:
 def beside_published(table: pd.DataFrame) -> alt.LayerChart:
     """Each figure of the paper's Table III, and how far the present settings are from it."""
     table = table.assign(gap=table["computed"] / table["published"] - 1).dropna()
-    table["text"] = [f"{r.computed:,.0f} against {r.published:,.0f}" for r in table.itertuples()]
+    table["text"] = [f"{r.computed:,.0f} ({r.published:,.0f})" for r in table.itertuples()]
     table["name"] = [f"{r.figure}|({r.unit})" for r in table.itertuples()]
     table["right"] = table["gap"].clip(lower=0)
     base = alt.Chart(table).encode(
@@ -283,7 +284,8 @@ def beside_published(table: pd.DataFrame) -> alt.LayerChart:
         alt.layer(bars, labels, _zero("gap").encode(x="gap:Q")),
         f"With these settings, {(table['gap'].abs() <= 0.1).sum()} of Table III's 12 figures are "
         "matched within a tenth",
-        "Each label gives this page's yearly mean against the paper's.",
+        "Each label gives this page's yearly mean, with the paper's in brackets. “Rescheduled” is "
+        "the paper's word for following prices.",
         height=270,
     )
 
