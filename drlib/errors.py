@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
-from typing import TypeVar
+from numbers import Integral, Real
+from typing import TypeVar, cast
+
+import numpy as np
 
 T = TypeVar("T")
 
@@ -26,9 +28,13 @@ class AmbiguousInput(InputError):
 
 def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float from `low` to `high`, both included."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+    try:
+        number = float(cast(Real, value)) if is_number else math.nan
+    except OverflowError:
+        raise InputError(f"{name} is too large to compute with.") from None
+    if not math.isfinite(number):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
-    number = float(value)
     if not low <= number <= high:
         if high == math.inf:
             allowed = f"at least {low:,.10g}"
@@ -45,7 +51,41 @@ def check_count(name: str, value: object, low: int = 0, high: float = math.inf) 
     number = check_number(name, value, low, high)
     if not number.is_integer():
         raise InputError(f"{name} must be a whole number, not {number:g}.")
-    return int(number)
+    return int(value if isinstance(value, Integral) else number)  # a float rounds a long seed
+
+
+def check_numbers(
+    name: str,
+    values: object,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    count: int | None = None,
+) -> np.ndarray:
+    """Return `values` as a row of `count` finite floats, or one or more, from `low` to `high`."""
+    try:
+        row = np.asarray(values)
+        row = row.astype(float) if row.dtype.kind in "iufO" else np.empty(0)
+    except (TypeError, ValueError, OverflowError):
+        row = np.empty(0)
+    if row.ndim != 1 or not row.size or count not in (None, row.size):
+        raise InputError(f"{name} must be a list of {count or 'one or more'} numbers.")
+    for extreme in (row.min(), row.max()):
+        check_number(f"Each of {name}", float(extreme), low, high)
+    return row
+
+
+def check_flag(name: str, value: object) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+
+
+def check_kind(name: str, value: T, *kinds: type) -> T:
+    """Return `value` if it is of one of these types."""
+    if not isinstance(value, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"{name} must be of type {wanted}, not {type(value).__name__}.")
+    return value
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> str:

@@ -6,7 +6,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drlib.errors import InputError, check_choice, check_number
+from drlib.errors import (
+    check_choice,
+    check_flag,
+    check_kind,
+    check_number,
+    check_numbers,
+)
 
 # A reduction that lies on a limit passes, whichever way rounding took it.
 ALMOST = 1 - 1e-9
@@ -35,7 +41,7 @@ class Tolerance:
         check_number("The hourly lower limit", self.lower, 0, 1)
         check_number("The hourly upper limit", self.upper, 1, 100)
         check_number("The daily limit", self.daily, 0, 1)
-        check_kind("floor", self.floor, bool)
+        check_flag("floor", self.floor)
         check_choice("way to count a failed day", self.count, ["net", "both"])
 
 
@@ -52,12 +58,7 @@ def assess(order: float, measured: ArrayLike, tolerance: Tolerance | None = None
     """Test one day: an `order` in MW, and the reduction `measured` in each of its hours in MW."""
     order = check_number("The order", order, 0)
     tolerance = Tolerance() if tolerance is None else check_kind("tolerance", tolerance, Tolerance)
-    try:
-        hours = np.asarray(measured, dtype=float)
-    except (TypeError, ValueError):
-        hours = np.empty(0)
-    if hours.ndim != 1 or not hours.size or not np.isfinite(hours).all():
-        raise InputError("measured must hold one finite number for each hour, such as [200, 180].")
+    hours = check_numbers("measured", measured)
     days = assess_days(np.array([order]), hours, np.array([len(hours)]), tolerance)
     return Assessment(days.credit.item(), days.stock_used.item(), days.non_performance.item())
 
@@ -85,9 +86,3 @@ def assess_days(
 
 def sum_by_order(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
     return np.add.reduceat(values, hours.cumsum() - hours, axis=0)
-
-
-def check_kind(name: str, value: Any, kind: type) -> Any:
-    if not isinstance(value, kind):
-        raise InputError(f"{name} must be of type {kind.__name__}, not {type(value).__name__}.")
-    return value

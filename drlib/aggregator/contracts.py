@@ -4,9 +4,17 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Literal
 
-from drlib.aggregator.assessment import Tolerance, check_kind
+from drlib.aggregator.assessment import Tolerance
 from drlib.baselines import RULES, Rule
-from drlib.errors import InputError, check_choice, check_count, check_number, look_up
+from drlib.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_flag,
+    check_kind,
+    check_number,
+    look_up,
+)
 
 TRUE_LOAD = "true_load"
 _ALLOCATIONS = {"mean": "M", "sd": "S", "flexible": "D"}
@@ -123,7 +131,7 @@ class Operator:
         hours = tuple(check_count("A duration", duration, 1, 24) for duration in self.durations)
         object.__setattr__(self, "durations", hours)
         object.__setattr__(self, "pause", check_count("The pause", self.pause, 0, 16))
-        check_kind("shuffle", self.shuffle, bool)
+        check_flag("shuffle", self.shuffle)
         check_choice("last order", self.last_order, ["exact", "whole_hours"])
         check_kind("tolerance", self.tolerance, Tolerance)
         baseline_rule(self.baseline)
@@ -152,7 +160,8 @@ class Response:
         check_number("The effort", self.effort, 0, 2)
         check_number("The share of gamers", self.gamers, 0, 1)
         check_number("The payback", self.payback, 0, 2)
-        check_count("payback_hours", self.payback_hours, 1, 24)
+        hours = check_count("payback_hours", self.payback_hours, 1, 24)
+        object.__setattr__(self, "payback_hours", hours)
 
 
 _FOURTEEN = [

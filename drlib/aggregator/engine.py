@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from drlib.aggregator import orders
-from drlib.aggregator.assessment import ALMOST, Assessment, assess_days, check_kind, sum_by_order
+from drlib.aggregator.assessment import ALMOST, Assessment, assess_days, sum_by_order
 from drlib.aggregator.contracts import Contract, Operator, Response, baseline_rule, get_contract
 from drlib.aggregator.portfolios import HISTORY_DAYS, Portfolio, generate
-from drlib.errors import InputError, check_count
+from drlib.errors import InputError, check_count, check_kind
 
 RUNS_PER_DATA_SET = 15  # section 7.2
 CRUMB = 1e-9  # of a stock or an hour: less than this is rounding
@@ -67,7 +67,7 @@ def set_up(
     seed: int,
 ) -> Setting:
     """Check the arguments, and take the thesis's values for those that are None."""
-    contract, seed = get_contract(contract), check_count("The seed", seed)
+    contract, seed = get_contract(contract), check_count("seed", seed)
     if portfolio is None:
         portfolio = generate(seed=seed)
     elif not isinstance(portfolio, Portfolio):

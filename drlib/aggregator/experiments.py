@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from drlib.aggregator.assessment import check_kind
 from drlib.aggregator.contracts import Contract, Operator, Response
 from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_up
 from drlib.aggregator.portfolios import Portfolio
-from drlib.errors import InputError, check_choice, check_count
+from drlib.errors import InputError, check_choice, check_count, check_kind
 
 BATCH_SIZE = 16_000  # runs × consumers played at once, which bounds the memory
 MOST_ACCOUNTS = 2_000_000  # runs × consumers in all

@@ -12,13 +12,13 @@ from drlib import series, words
 from drlib.errors import InputError, check_count, check_number
 from drlib.series.calendar import Dates
 from drlib.series.checks import describe_step
+from drlib.series.clock import HOUR
 
 HISTORY_DAYS, YEAR_DAYS = 45, 253  # working days, from sections 5.1 and 5.3
 BLOCK_DAYS = 30  # the room left for a block of orders, and so the shortest contract
 MEANS_MW, SDS_MW, MEAN_SD_MW = (32.0, 56.0), (0.79, 7.88), 600 / 105  # sections 5.3 and 8.1.1
 WHOLE_HOURS = 0.95  # the least share of hours in which every kept meter has a reading
 MOST_CONSUMERS = 2000
-HOUR = pd.Timedelta(hours=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def generate(
     count = check_count("The number of consumers", consumers, 1, MOST_CONSUMERS)
     persistence = check_number("The persistence", persistence, 0, 0.9999)
     season = check_number("The seasonal swing", season, 0, 1)
-    seed = check_count("The seed", seed)
+    seed = check_count("seed", seed)
 
     # Only the range and the sum are published. A power curve is the simplest that meets both.
     low, high = SDS_MW

@@ -3,6 +3,9 @@
 The named rules are study versions, not settlement software. See docs/baselines.md.
 """
 
+# Names left out of __all__ serve the project itself, and may change.
+# ruff: noqa: F401
+
 from drlib.baselines.backtesting import PASS_MARKS, backtest, replay
 from drlib.baselines.estimation import Estimate, estimate
 from drlib.baselines.incentives import gaming, payments
@@ -21,9 +24,7 @@ __all__ = [
     "Screen",
     "backtest",
     "estimate",
-    "from_history",
     "gaming",
-    "get_rule",
     "payments",
     "pooling",
     "replay",

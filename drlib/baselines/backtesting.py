@@ -14,11 +14,11 @@ from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
 from drlib.baselines.selection import mean_of
-from drlib.errors import InputError, check_choice, check_count
+from drlib.errors import InputError, check_choice, check_count, check_flag
 from drlib.series import as_dates, check_portfolio, check_series
 from drlib.series.calendar import Dates
 from drlib.series.checks import as_portfolio
-from drlib.series.clock import TimeOfDay, hour_of_day
+from drlib.series.clock import TimeOfDay, daily_window, hour_of_day
 
 Window = tuple[TimeOfDay, TimeOfDay]
 Rules = Rule | str | Iterable[Rule | str] | Mapping[str, Rule | str]
@@ -43,9 +43,8 @@ class Trial:
 
     def __post_init__(self) -> None:
         check_choice("days", self.days, ["working", "all"])
-        if isinstance(self.window, str) or len(self.window) != 2:
-            raise InputError("window must be a start and an end, such as ('17:00', '19:00').")
-        if hour_of_day(self.window[0]) == hour_of_day(self.window[1]):
+        start, end = daily_window("window", self.window)
+        if start == end:
             raise InputError("The window is empty: it ends when it starts.")
 
     def run(
@@ -90,7 +89,12 @@ def backtest(
 
     Meters go `chunk` at a time, to `executor` if given; `progress(done, total)` follows them.
     """
-    loads, named = as_portfolio(loads), _name_rules(rules)
+    loads, named = as_portfolio(loads), name_rules(rules)
+    check_flag("same_days", same_days)
+    if not (executor is None or hasattr(executor, "submit")):
+        raise InputError("executor must be None or a pool, such as ProcessPoolExecutor().")
+    if not (progress is None or callable(progress)):
+        raise InputError("progress must be None or a function of (done, total).")
     trial = Trial(window, as_dates(holidays), as_dates(event_days, "event_days"), temperature, days)
     size = max(READINGS_A_CHUNK // len(loads), 1) if chunk is None else chunk
     size, total = check_count("chunk", size, 1), loads.shape[1]
@@ -178,11 +182,12 @@ def _run(jobs: Iterable[tuple], executor: Executor | None) -> Iterator[np.ndarra
         yield waiting.popleft().result()
 
 
-def _name_rules(rules: Rules) -> dict[str, Rule]:
+def name_rules(rules: Rules) -> dict[str, Rule]:
+    """One rule or several, by the names under which they are reported."""
     if isinstance(rules, Mapping):
         pairs = list(rules.items())
     else:
-        listed = [rules] if isinstance(rules, Rule | str) else list(rules)
+        listed = list(rules) if np.iterable(rules) and not isinstance(rules, str) else [rules]
         pairs = [(rule.name if isinstance(rule, Rule) else rule, rule) for rule in listed]
     named = {name: get_rule(rule) for name, rule in pairs}
     if not named:

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from drlib.baselines import engine, regression
-from drlib.baselines.grid import DAY, HOUR, Grid
+from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
 from drlib.errors import InputError
-from drlib.series import check_series, local_clock, moment, step_of
+from drlib.series import check_series, local_clock, step_of
 from drlib.series.calendar import Dates
-from drlib.series.clock import When
+from drlib.series.checks import describe_period
+from drlib.series.clock import DAY, When, event_span
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def estimate(
     clock = local_clock(event)
     reach = (rule.lookback + 3) * DAY
     recent = load.loc[event[0] - reach : event[-1] + 2 * DAY]
-    grid = Grid.of(recent.to_frame(), holidays, event_days, temperature)
+    grid = Grid.of(recent, holidays, event_days, temperature)
     day = np.array([(clock[0] - grid.dates[0]).days])
     midnight = grid.dates[day[0]]
     event_slots = np.asarray((clock - midnight) // grid.step)
@@ -123,13 +124,11 @@ def estimate(
 
 def _event_index(load: pd.Series, start: When, end: When) -> pd.DatetimeIndex:
     index, step = load.index, step_of(load)
-    first, last = moment(start, index, "The event's start"), moment(end, index, "The event's end")
-    if not pd.Timedelta(0) < last - first <= 25 * HOUR:
-        raise InputError("The event must end after it starts, and last a day at most.")
+    first, last = event_span(start, end, index)
     if first < index[0] or first.date() > index[-1].date() + DAY.to_pytimedelta():
         raise InputError(
             f"The event on {first:%Y-%m-%d} is outside the load, which runs from "
-            f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}. Choose a day inside it."
+            f"{describe_period(load)}. Choose a day inside it."
         )
     if (first - index[0]) % step or (last - first) % step:
         raise InputError(

@@ -11,8 +11,7 @@ from drlib.errors import InputError
 from drlib.series import as_dates, check_series, local_clock, resample_prices, step_of
 from drlib.series.calendar import Dates
 from drlib.series.checks import describe_step
-
-DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
+from drlib.series.clock import DAY, HOUR
 
 
 @dataclass(frozen=True)
@@ -30,35 +29,41 @@ class Grid:
     @classmethod
     def of(
         cls,
-        loads: pd.DataFrame,
+        loads: pd.Series | pd.DataFrame,
         holidays: Dates = (),
         event_days: Dates = (),
         temperature: pd.Series | None = None,
     ) -> "Grid":
-        step, clock = step_of(loads), local_clock(loads.index)
-        midnight = clock[0].normalize()
-        if step > HOUR or HOUR % step or (clock[0] - midnight) % step:
+        # NumPy's dates, since pandas' would take a quarter of the time that one event does.
+        step, clock = step_of(loads), local_clock(loads.index).to_numpy()
+        midnight, last = clock[[0, -1]].astype("datetime64[D]")
+        tick = step.to_timedelta64()
+        if step > HOUR or HOUR % step or (clock[0] - midnight) % tick:
             raise InputError(
                 "A baseline needs intervals that divide the clock's hours, and this load is "
-                f"{describe_step(step)} from {clock[0]:%H:%M}. See drlib.series.resample_load."
+                f"{describe_step(step)} from {loads.index[0]:%H:%M}. "
+                "See drlib.series.resample_load."
             )
         # One more day than the data holds, so that tomorrow's event can have a baseline.
-        dates = pd.date_range(midnight, clock[-1].normalize() + DAY)
+        dates = np.arange(midnight, last + 2)
         size = len(dates) * (DAY // step)
-        jumps = np.flatnonzero(np.diff(clock.to_numpy()) != step.to_timedelta64()) + 1
+
+        def marks(days: pd.DatetimeIndex | np.ndarray) -> np.ndarray:
+            return np.isin(dates, np.asarray(days).astype(dates.dtype))
+
         heat = None
         if temperature is not None:
             temperature = check_series(temperature, "The temperature")
             if temperature.index.tz is not None and loads.index.tz is not None:
                 temperature = temperature.tz_convert(loads.index.tz)
-            heat = _lay_out(resample_prices(temperature, step).to_frame(), midnight, step, size)
+            heat = _lay_out(resample_prices(temperature, step), midnight, tick, size)
         return cls(
-            _lay_out(loads, midnight, step, size),
-            dates,
+            _lay_out(loads, midnight, tick, size),
+            pd.DatetimeIndex(dates.astype(clock.dtype)),
             step,
-            holiday=dates.isin(as_dates(holidays)),
-            event=dates.isin(as_dates(event_days, "event_days")),
-            clock_change=dates.isin(clock[jumps].normalize()),
+            holiday=marks(as_dates(holidays)),
+            event=marks(as_dates(event_days, "event_days")),
+            clock_change=marks(clock[1:][np.diff(clock) != tick]),
             temperature=heat,
         )
 
@@ -120,17 +125,17 @@ class Grid:
 
 
 def _lay_out(
-    frame: pd.DataFrame, midnight: pd.Timestamp, step: pd.Timedelta, size: int
+    data: pd.Series | pd.DataFrame, midnight: np.datetime64, tick: np.timedelta64, size: int
 ) -> np.ndarray:
-    at = np.asarray((local_clock(frame.index) - midnight) // step)
-    source = frame.to_numpy().T
+    at = (local_clock(data.index).to_numpy() - midnight) // tick
+    source = np.atleast_2d(data.to_numpy().T)
     inside = (at >= 0) & (at < size)
     if not inside.all():
         at, source = at[inside], source[:, inside]
-    again = pd.Index(at).duplicated()
     values = np.full((len(source), size + 1), np.nan)
     values[:, at] = source
-    if again.any():
+    if (np.diff(at) < 1).any():  # the clocks go back
+        again = pd.Index(at).duplicated()
         first, second = source[:, pd.Index(at).duplicated(keep="last")], source[:, again]
         values[:, at[again]] = (np.fmin(first, second) + np.fmax(first, second)) / 2
     return values

@@ -1,17 +1,14 @@
 """What a baseline's error is worth in money, and what a customer gains by steering it."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
+from drlib.baselines.backtesting import Rules, name_rules
 from drlib.baselines.estimation import estimate
-from drlib.baselines.named import get_rule
-from drlib.baselines.rules import Rule
-from drlib.errors import InputError, check_number
-from drlib.series import local_clock, step_of
+from drlib.errors import InputError, check_count, check_number
+from drlib.series import as_dates, check_series, local_clock, step_of
 from drlib.series.calendar import Dates
-from drlib.series.clock import When
+from drlib.series.clock import HOUR, When
 
 
 def payments(days: pd.DataFrame, *, cut: float, reward: float) -> pd.DataFrame:
@@ -20,6 +17,8 @@ def payments(days: pd.DataFrame, *, cut: float, reward: float) -> pd.DataFrame:
     `earned` is `reward` (per kWh) times the true cut. `paid` is `reward` times baseline less
     metered load, and never negative, as in programmes with no penalty.
     """
+    if not isinstance(days, pd.DataFrame) or not {"actual", "baseline"} <= set(days):
+        raise InputError("days must be a result of baselines.replay.")
     cut, reward = check_number("cut", cut, 0, 1), check_number("reward", reward, 0)
     saved = cut * days["actual"].clip(lower=0)
     measured = days["baseline"] - (days["actual"] - saved)
@@ -30,7 +29,7 @@ def gaming(
     load: pd.Series,
     start: When,
     end: When,
-    rules: Iterable[Rule | str],
+    rules: Rules,
     *,
     extra_kw: float,
     reward: float,
@@ -49,10 +48,12 @@ def gaming(
     """
     for name, value in [("extra_kw", extra_kw), ("reward", reward), ("retail", retail)]:
         check_number(name, value, 0)
+    days, hours = check_count("days", days), check_number("hours", hours, 0, 24)
+    load, holidays = check_series(load, "The load"), as_dates(holidays)
     step, clock = step_of(load), local_clock(load.index)
-    extra = extra_kw * (step / pd.Timedelta(hours=1))
+    extra = extra_kw * (step / HOUR)
     rows, left_out = [], {}
-    for rule in map(get_rule, rules):
+    for rule in name_rules(rules).values():
         try:
             honest = estimate(load, start, end, rule, holidays=holidays)
         except InputError as reason:
@@ -74,7 +75,7 @@ def gaming(
             wasted = extra * when.sum()
             rows.append((rule.name, tactic, wasted, lift, reward * lift - retail * wasted))
     if not rows:
-        raise next(iter(left_out.values()), InputError("Give at least one rule."))
+        raise next(iter(left_out.values()))
     table = pd.DataFrame(rows, columns=["rule", "tactic", "wasted", "lift", "gain"])
     table.attrs["left_out"] = tuple(left_out)
     return table

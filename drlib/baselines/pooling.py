@@ -34,7 +34,7 @@ def pooling(
             f"Pooling needs two or more meters with {NEARLY_COMPLETE:.0%} of their readings, and "
             f"this data has {count}. Choose a file with many meters."
         )
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(check_count("seed", seed))
     groups = []
     for size in np.unique(np.geomspace(1, count, 6).round().astype(int)):
         drawn = {tuple(np.sort(rng.permutation(count)[:size])) for _ in range(draws)}

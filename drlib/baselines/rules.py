@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from drlib.errors import InputError, check_choice, check_count, check_number
+from drlib.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_flag,
+    check_number,
+    check_numbers,
+)
 
 Span = tuple[float, float]
 
@@ -32,7 +39,7 @@ class Days:
             if (count := getattr(self, field)) is not None:
                 object.__setattr__(self, field, check_count(name, count, 1, self.latest))
         if self.weights is not None:
-            weights = tuple(check_number("A weight", w, 0) for w in self.weights)
+            weights = tuple(check_numbers("weights", self.weights, 0).tolist())
             if len(weights) != self.kept or not weights[0]:
                 raise InputError(f"Give {self.kept} weights, newest first, the first above zero.")
             object.__setattr__(self, "weights", weights)
@@ -83,11 +90,11 @@ class Adjustment:
     def __post_init__(self) -> None:
         check_choice("adjustment", self.kind, ["additive", "ratio"])
         for field in ("before", "after", "limits"):
-            if (span := getattr(self, field)) is not None:
-                pair = tuple(check_number(f"The adjustment's {field}", x, 0, 24) for x in span)
-                if len(pair) != 2:
-                    raise InputError(f"The adjustment's {field} must be a pair of numbers.")
-                object.__setattr__(self, field, pair)
+            if (span := getattr(self, field)) is not None or field == "before":
+                pair = check_numbers(field, span, 0, 24, count=2)
+                object.__setattr__(self, field, tuple(pair.tolist()))
+        if self.floor is not None:
+            check_number("The adjustment's floor", self.floor)
         if self.before[0] <= self.before[1]:
             raise InputError("The adjustment must start before it ends, as in before=(4, 1).")
         if self.after and self.after[0] >= self.after[1]:
@@ -143,6 +150,8 @@ class Rule:
         object.__setattr__(self, "lookback", check_count("lookback", self.lookback, 1, 730))
         if self.pool is not None:
             object.__setattr__(self, "pool", check_count("pool", self.pool, self.days.latest))
+        check_flag("skip_eves", self.skip_eves)
+        check_flag("skip_clock_changes", self.skip_clock_changes)
         check_number("flank", self.flank, 1 / 60, 24)
         check_choice("like", self.like, ["working", "saturday", "weekday", "any"])
         check_choice("top_up", self.top_up or "event", ["event", "screened"])

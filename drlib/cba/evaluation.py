@@ -9,7 +9,7 @@ import pandas as pd
 
 from drlib import words
 from drlib.cba import model
-from drlib.cba.meter import Meter, Prices, Span, check_events
+from drlib.cba.meter import History, Meter, Place, Prices, check_events
 from drlib.cba.programmes import Programme, get_programme
 from drlib.errors import InputError, check_choice, check_count, check_number
 from drlib.series import as_dates, check_series
@@ -231,7 +231,8 @@ def evaluate(
     load = check_series(load, "The load")
     (span,) = check_events(load, [(start, end)])
     meter = Meter.of(load, prices, get_programme(programme), span, holidays, event_days)
-    return _settle(meter, span, beta, share, form, draws, seed)
+    place = meter.place(*span)
+    return _settle(meter, place, meter.histories([place])[0], beta, share, form, draws, seed)
 
 
 def evaluate_many(
@@ -263,13 +264,18 @@ def evaluate_many(
         raise InputError(f"Two events share {max(called, key=called.count)}. Keep one a day.")
     earlier = as_dates(event_days, "event_days").union(as_dates(called))
     meter = Meter.of(load, prices, programme, (min(spans)[0], max(spans)[1]), holidays, earlier)
-    results, skipped = {}, {}
+    places, results, skipped = [], {}, {}
     for span in spans:
         try:
-            results[span[0]] = _settle(meter, span, beta, share, form, draws, seed)
+            places.append(meter.place(*span))
         except InputError as reason:
             skipped[span[0]] = str(reason)
-    return results, skipped
+    for place, history in zip(places, meter.histories(places), strict=True):
+        try:
+            results[place.span[0]] = _settle(meter, place, history, beta, share, form, draws, seed)
+        except InputError as reason:
+            skipped[place.span[0]] = str(reason)
+    return results, {start: skipped[start] for start, _ in spans if start in skipped}
 
 
 def check_household(beta: float, share: float, form: str) -> None:
@@ -279,8 +285,15 @@ def check_household(beta: float, share: float, form: str) -> None:
 
 
 def _settle(
-    meter: Meter, span: Span, beta: float, share: float, form: str, draws: int, seed: int
+    meter: Meter,
+    place: Place,
+    history: History,
+    beta: float,
+    share: float,
+    form: str,
+    draws: int,
+    seed: int,
 ) -> Result:
-    event, day, notes = meter.event(*span)
+    event, day, notes = meter.event(place, history)
     spare = model.draw_spare(draws, len(day), seed)
     return Result(beta, share, form, event, day, spare, tuple(notes))

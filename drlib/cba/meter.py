@@ -2,24 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from drlib import baselines, words
 from drlib.baselines import engine
-from drlib.baselines.grid import DAY, HOUR, Grid
+from drlib.baselines.grid import Grid
 from drlib.cba.model import Event
 from drlib.cba.programmes import Programme, get_programme
 from drlib.errors import InputError, check_number
-from drlib.series import align, as_dates, check_series, local_clock, moment, resample_load
+from drlib.series import align, check_series, local_clock, moment, resample_load
 from drlib.series.calendar import Dates
-from drlib.series.checks import describe_step
-from drlib.series.clock import When
+from drlib.series.checks import describe_period, describe_step
+from drlib.series.clock import DAY, HOUR, LONGEST_DAY, When, event_span
 
 Span = tuple[pd.Timestamp, pd.Timestamp]
 Prices: TypeAlias = pd.Series | float
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where an event lies. Its day is counted in real slots, and its baseline read by the clock."""
+
+    span: Span
+    slots: slice  # of the load, like the next
+    day: slice
+    number: int  # of its day in the grid
+    by_clock: np.ndarray  # each of its slots, from that day's midnight
+
+
+class History(NamedTuple):
+    baseline: np.ndarray  # in the event's slots; NaN where the rule gives none
+    minimum_base: float
+    base_days: int  # how many working days that rests on
 
 
 @dataclass(frozen=True)
@@ -54,12 +72,12 @@ class Meter:
                 f"The {describe_step(step)} load is spread evenly over the programme's "
                 f"{programme.slot_minutes}-minute slots."
             )
-        grid = _grid(load, programme.slot, holidays, event_days)
+        grid = Grid.of(load, holidays, event_days)
         if not isinstance(prices, pd.Series):
             flat = check_number("The wholesale price, unless a pandas Series,", prices)
             return cls(programme, load, np.full(len(load), flat), grid, "", tuple(notes))
         wholesale = _wholesale(load, prices, programme, period)
-        return cls(programme, load, wholesale, grid, _period(prices), tuple(notes))
+        return cls(programme, load, wholesale, grid, describe_period(prices), tuple(notes))
 
     def baselines(self, days: np.ndarray, start: int, end: int) -> np.ndarray:
         """(day, slot) from clock slot `start` to `end`; NaN where the rule gives none."""
@@ -79,11 +97,15 @@ class Meter:
         readings = np.where(chosen[..., None] >= 0, table[chosen], np.nan).reshape(len(days), -1)
         return _percentile(readings, programme.base_percentile), (chosen >= 0).sum(axis=1)
 
-    def event(self, start: pd.Timestamp, end: pd.Timestamp) -> tuple[Event, pd.Index, list[str]]:
-        """One event, the stamps of its day, and what the reader should know about it."""
-        programme, index, grid = self.programme, self.load.index, self.grid
-        slot, when = programme.slot, f"{start:%Y-%m-%d %H:%M}"
-        (first, early), (last, late) = (divmod(edge - index[0], slot) for edge in (start, end))
+    @cached_property
+    def clock(self) -> np.ndarray:
+        return local_clock(self.load.index).to_numpy()
+
+    def place(self, start: pd.Timestamp, end: pd.Timestamp) -> Place:
+        """Find an event, which must have its readings and prices."""
+        programme, index = self.programme, self.load.index
+        origin, slot, when = index[0], self.grid.step, f"{start:%Y-%m-%d %H:%M}"
+        (first, early), (last, late) = (divmod(edge - origin, slot) for edge in (start, end))
         if early or late:
             raise InputError(
                 f"The event, {start:%H:%M} to {end:%H:%M}, cuts through the programme's "
@@ -101,42 +123,57 @@ class Meter:
                 "Choose a day that it covers, or give a flat wholesale price."
             )
 
-        # The day is counted in real slots, and the baseline is read by the clock.
-        opens = max(first - 25 * HOUR // slot, 0)
-        clock = local_clock(index[opens : last + 25 * HOUR // slot]).to_numpy()
-        dates = clock.astype("datetime64[D]")
-        inside = slice(first - opens, last - opens)
-        same_day = np.flatnonzero((dates >= dates[inside][0]) & (dates <= dates[inside][-1]))
-        day = slice(opens + same_day[0], opens + same_day[-1] + 1)
-        by_clock = (clock[inside] - dates[inside][0]) // slot.to_timedelta64()
-        number = np.array([(pd.Timestamp(dates[inside][0]) - grid.dates[0]).days])
-        baseline = self.baselines(number, by_clock.min(), by_clock.max() + 1)[0]
-        baseline = baseline[by_clock - by_clock.min()]
+        opens = max(first - LONGEST_DAY // slot, 0)
+        dates = self.clock[opens : last + LONGEST_DAY // slot].astype("datetime64[D]")
+        begins, ends = dates[first - opens], dates[last - 1 - opens]
+        same_day = opens + np.flatnonzero((dates >= begins) & (dates <= ends))
+        number = (begins - self.clock[0].astype("datetime64[D]")).astype(int)
+        by_clock = (self.clock[first:last] - begins) // slot.to_timedelta64()
+        day = slice(same_day[0], same_day[-1] + 1)
+        return Place((start, end), slice(first, last), day, number, by_clock)
+
+    def histories(self, places: Sequence[Place]) -> list[History]:
+        """What the earlier days say of each event. Those at the same hours are done together."""
+        numbers = np.array([place.number for place in places], dtype=int)
+        windows = [(place.by_clock.min(), place.by_clock.max() + 1) for place in places]
+        found = {}
+        for window in set(windows):
+            rows = [row for row, other in enumerate(windows) if other == window]
+            days = numbers[rows]
+            parts = zip(rows, self.baselines(days, *window), *self.minimum_base(days), strict=True)
+            for row, baseline, base, base_days in parts:
+                found[row] = History(baseline[places[row].by_clock - window[0]], base, base_days)
+        return [found[row] for row in range(len(places))]
+
+    def event(self, place: Place, history: History) -> tuple[Event, pd.Index, list[str]]:
+        """One event, the stamps of its day, and what the reader should know about it."""
+        programme, grid, day = self.programme, self.grid, place.day
+        baseline, base, base_days = history
         if np.isnan(baseline).any():  # the slower estimate says why
             days_off = {"holidays": grid.dates[grid.holiday], "event_days": grid.dates[grid.event]}
-            found = baselines.estimate(self.load, start, end, programme.baseline, **days_off)
+            found = baselines.estimate(self.load, *place.span, programme.baseline, **days_off)
             baseline = found.baseline.to_numpy()
-        base, base_days = self.minimum_base(number)
-        if not base_days[0]:
+        if not base_days:
             raise InputError(
-                f"The minimum base needs working days before the event of {when}, and the load "
-                "has none. Choose a later day."
+                "The minimum base needs working days before the event of "
+                f"{place.span[0]:%Y-%m-%d %H:%M}, and the load has none. Choose a later day."
             )
 
+        metered, stamps = self.load.to_numpy()[day], self.load.index[day]
         notes = list(self.notes)
-        if base_days[0] < programme.base_days:
+        if base_days < programme.base_days:
             notes.append(
-                f"The minimum base rests on {words.count(base_days[0], 'working day')}, not "
+                f"The minimum base rests on {words.count(base_days, 'working day')}, not "
                 f"{programme.base_days}: the load has no more."
             )
-        if programme.response != "shed" and (gaps := np.isnan(metered[day]).sum()):
+        if programme.response != "shed" and (gaps := np.isnan(metered).sum()):
             notes.append(
                 f"The day has no reading in {words.count(gaps, 'slot')}: no load goes there."
             )
-        window = slice(first - day.start, last - day.start)
-        retail, wholesale = programme.retail_prices(index[day]), self.wholesale[first:last]
-        event = Event(programme, window, metered[day], retail, baseline, wholesale, base[0, ...])
-        return event, index[day], notes
+        window = slice(place.slots.start - day.start, place.slots.stop - day.start)
+        retail, wholesale = programme.retail_prices(stamps), self.wholesale[place.slots]
+        event = Event(programme, window, metered, retail, baseline, wholesale, np.asarray(base))
+        return event, stamps, notes
 
 
 def check_events(load: pd.Series, events: Sequence[tuple[When, When]]) -> list[Span]:
@@ -147,14 +184,11 @@ def check_events(load: pd.Series, events: Sequence[tuple[When, When]]) -> list[S
     for when in events:
         if not isinstance(when, tuple | list) or len(when) != 2:
             raise InputError(f"An event is a start and an end, not {when!r}.")
-        start = moment(when[0], index, "The event's start")
-        end = moment(when[1], index, "The event's end")
-        if not pd.Timedelta(0) < end - start <= 25 * HOUR:
-            raise InputError("The event must end after it starts, and last a day at most.")
+        start, end = event_span(when[0], when[1], index)
         if start < opens or end > closes:
             raise InputError(
                 f"The event of {start:%Y-%m-%d %H:%M} is outside the load, which runs from "
-                f"{_period(load)}. Choose a day inside it."
+                f"{describe_period(load)}. Choose a day inside it."
             )
         spans.append((start, end))
     return spans
@@ -177,7 +211,7 @@ def as_household(
     base_kw, start = check_number("base_kw", base_kw, 1e-6), moment(day, load.index, "day")
     if not load.index[0].date() <= start.date() <= load.index[-1].date():
         raise InputError(
-            f"{start:%Y-%m-%d} is outside the load, which runs from {_period(load)}. "
+            f"{start:%Y-%m-%d} is outside the load, which runs from {describe_period(load)}. "
             "Choose a day inside it."
         )
     meter = Meter.of(load, 0.0, programme, (start, start), holidays, ())
@@ -189,20 +223,6 @@ def as_household(
             ", so it cannot be scaled to a household. Choose a later day, or leave it unscaled."
         )
     return load * (base_kw * (programme.slot / HOUR) / base)
-
-
-def _grid(load: pd.Series, slot: pd.Timedelta, holidays: Dates, event_days: Dates) -> Grid:
-    """A short cut to Grid.of where the clocks do not change: it is a quarter of an event's time."""
-    clock, step = local_clock(load.index).to_numpy(), slot.to_timedelta64()
-    if len(clock) < 2 or (np.diff(clock) != step).any():
-        return Grid.of(load.to_frame(), holidays, event_days)
-    first, last = clock[[0, -1]].astype("datetime64[D]")
-    dates = np.arange(first, last + 2).astype("datetime64[us]")
-    values, lead = np.full((1, len(dates) * (DAY // slot) + 1), np.nan), (clock[0] - first) // step
-    values[0, lead : lead + len(load)] = load.to_numpy()
-    holiday = np.isin(dates, as_dates(holidays).to_numpy())
-    event = np.isin(dates, as_dates(event_days, "event_days").to_numpy())
-    return Grid(values, pd.DatetimeIndex(dates), slot, holiday, event, np.zeros_like(event), None)
 
 
 def _base_lookback(programme: Programme) -> int:
@@ -257,7 +277,3 @@ def _origin_and_step(data: pd.Series) -> tuple[pd.Timestamp, pd.Timedelta]:
     """Of a checked series."""
     index = data.index
     return index[0], pd.Timedelta(np.timedelta64(index.asi8[1] - index.asi8[0], index.unit))
-
-
-def _period(data: pd.Series) -> str:
-    return f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"

@@ -88,9 +88,8 @@ class Response:
     def cost(self) -> np.ndarray:
         """ΔC."""
         cost = self.bill_change + self.inconvenience
-        return np.where(
-            abs(cost) < ROUNDING * self.inconvenience, 0, cost
-        )  # as in shedding at β = 1
+        cancels = abs(cost) < ROUNDING * self.inconvenience  # as in shedding at β = 1
+        return np.where(cancels, 0, cost)
 
 
 def draw_spare(draws: int, slots: int, seed: int) -> np.ndarray:
@@ -117,9 +116,11 @@ def respond(event: Event, spare: np.ndarray, beta: float | np.ndarray, form: str
     room = spare[:, slots] * most
     placed = fill(price + bother[..., None] * weight, room, total)
     feasible = room.sum(axis=-1) >= total * (1 - ROUNDING)
-    change = placed @ price - saved
+    # Unlike @, einsum rounds a draw the same way however many others there are.
+    bought, felt = (np.einsum("...s,s", placed, each) for each in (price, weight))
+    change = bought - saved
     change[abs(change) < ROUNDING * saved] = 0  # a flat tariff leaves the bill exactly as it was
-    return Response(feasible, change, bother * (placed @ weight), placed)
+    return Response(feasible, change, bother * felt, placed)
 
 
 def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from drlib import tariffs
 from drlib.baselines import Rule, get_rule
-from drlib.errors import InputError, check_choice, check_count, check_number, look_up
+from drlib.errors import InputError, check_choice, check_count, check_flag, check_number, look_up
 from drlib.series import check_series
 from drlib.series.clock import TimeOfDay, hour_of_day
 
@@ -155,6 +155,7 @@ def adapt(name: str, prices: pd.Series, *, time_of_use: bool = False) -> Program
     the mean of `prices` as the paper's stand to the wholesale price of its event.
     """
     programme = look_up("programme", name, PROGRAMMES)
+    check_flag("time_of_use", time_of_use)
     if time_of_use:
         programme = replace(programme, retail=TIME_OF_USE[name])
     currency = check_series(prices, "The price series").attrs.get("currency")

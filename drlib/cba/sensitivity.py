@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from drlib.cba import model
 from drlib.cba.evaluation import HIGHEST_BETA, Result
-from drlib.errors import InputError, check_number
+from drlib.errors import InputError, check_numbers
 
 PAPER_BETAS = tuple(n / 10 for n in range(5, 16))
 QUANTILES = {"theta_05": 0.05, "theta_25": 0.25, "theta_75": 0.75, "theta_95": 0.95}
@@ -20,7 +20,7 @@ def sweep(result: Result, betas: ArrayLike = PAPER_BETAS) -> pd.DataFrame:
     """
     _check_result(result)
     rows = {}
-    for beta in _numbers("betas", betas, 0, HIGHEST_BETA):
+    for beta in check_numbers("betas", betas, 0, HIGHEST_BETA):
         varied = result.vary(beta=beta)
         theta = varied.theta
         rows[beta] = {
@@ -45,8 +45,8 @@ def supply_curve(
     population that takes part, and `reduction` the kWh really cut for each household in it.
     """
     _check_result(result)
-    event, betas = result._event, _numbers("betas", betas, 0, HIGHEST_BETA)
-    prices = _numbers("prices", prices, -np.inf, np.inf)
+    event, betas = result._event, check_numbers("betas", betas, 0, HIGHEST_BETA)
+    prices = check_numbers("prices", prices)
     spare = model.draw_spare(len(betas), len(event.load), seed)
     response = model.respond(event, spare, betas, result.form)
     payment = result.share * (prices - event.programme.transfer) * event.credited.sum()
@@ -58,15 +58,3 @@ def supply_curve(
 def _check_result(result: Result) -> None:
     if not isinstance(result, Result):
         raise InputError(f"Give the result of cba.evaluate, not a {type(result).__name__}.")
-
-
-def _numbers(name: str, values: ArrayLike, low: float, high: float) -> np.ndarray:
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        numbers = np.array([])
-    if numbers.ndim != 1 or not numbers.size:
-        raise InputError(f"{name} must be a list of one or more numbers.")
-    for extreme in (numbers.min(), numbers.max()):
-        check_number(f"Each of {name}", float(extreme), low, high)
-    return numbers

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from drlib.baselines.grid import DAY
 from drlib.baselines.selection import mean_of
 from drlib.cba import model
 from drlib.cba.evaluation import check_household
@@ -12,6 +11,7 @@ from drlib.cba.programmes import Programme, get_programme
 from drlib.errors import InputError, check_count, check_number
 from drlib.series import check_series, local_clock, moment
 from drlib.series.calendar import Dates
+from drlib.series.clock import DAY
 
 CELLS_A_CHUNK = 60_000  # days × draws × slots: small enough to stay in the processor's cache
 
@@ -86,6 +86,8 @@ def seasons(events: pd.DataFrame, hour: int) -> pd.DataFrame:
 
     `days` counts them, `paying` is the share with a net benefit, and the rest are medians.
     """
+    if not isinstance(events, pd.DataFrame) or not {"day", "hour", "net_benefit"} <= set(events):
+        raise InputError("events must be a result of cba.rank_events.")
     chosen = events[events["hour"] == check_count("hour", hour, 0, 23)]
     if chosen.empty:
         raise InputError(

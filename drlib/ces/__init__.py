@@ -1,5 +1,8 @@
 """How households respond to time-of-use prices, by nested CES utility. See docs/ces.md."""
 
+# Names left out of __all__ serve the project itself, and may change.
+# ruff: noqa: F401
+
 from drlib.ces.demand import PAPER_LOAD, VARIANTS, split
 from drlib.ces.estimation import Estimate, estimate
 from drlib.ces.outcomes import Outcome, design, summarise
@@ -12,7 +15,6 @@ __all__ = [
     "LONDON_TRIAL",
     "PAPER_HOUSEHOLDS",
     "PAPER_LOAD",
-    "VARIANTS",
     "Estimate",
     "Outcome",
     "Tariff",
@@ -20,7 +22,6 @@ __all__ = [
     "design",
     "elasticity",
     "estimate",
-    "indifference",
     "population",
     "respond",
     "split",

@@ -11,8 +11,8 @@ from drlib.ces.demand import VARIANTS, allocate
 from drlib.ces.periods import NAMES, Periods, Tariff, find_periods
 from drlib.ces.preferences import check_one
 from drlib.errors import InputError, check_choice, check_number
+from drlib.series.clock import HOUR
 
-HOUR = pd.Timedelta(hours=1)
 MOST_RATIOS = 1000
 
 

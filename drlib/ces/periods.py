@@ -7,7 +7,8 @@ import pandas as pd
 
 from drlib import series
 from drlib.errors import InputError, check_number
-from drlib.series.clock import TimeOfDay, hour_of_day
+from drlib.series.alignment import prices_for
+from drlib.series.clock import TimeOfDay, daily_window
 
 NAMES = ("Peak", "Shoulder", "Off-peak")
 SAME_PRICE = 1e-9  # relatively; averaging to a longer step leaves differences smaller than this
@@ -32,10 +33,8 @@ class Tariff:
         for name, price in zip(NAMES, self.levels, strict=True):
             if check_number(f"The {name.lower()} price", price) <= 0:
                 raise InputError(f"The {name.lower()} price must be above zero, not {price:g}.")
-        for hours in (self.shoulder_hours, self.peak_hours):
-            if not isinstance(hours, tuple | list) or len(hours) != 2:
-                raise InputError(f"Give a period's hours as (start, end), not {hours!r}.")
-            start, end = map(hour_of_day, hours)
+        daily_window("shoulder_hours", self.shoulder_hours)
+        start, end = daily_window("peak_hours", self.peak_hours)
         if start == end or (start, end) == (24, 0):
             raise InputError("The peak has no hours. Make it end later than it starts.")
 
@@ -101,7 +100,7 @@ def find_periods(load: pd.Series, prices: pd.Series | Tariff) -> Periods:
         period = prices.periods(load.index)
         price, rows = np.take(prices.levels, period).astype(float), 3
     else:
-        price = _prices_for(load, prices)
+        price = _positive_prices(load, prices)
         period = _rank_within_day(price, day)
         rows = max(period.max() + 1, 2)
     table, priced = np.full((rows, day.max() + 1), np.nan), ~np.isnan(price)
@@ -109,16 +108,8 @@ def find_periods(load: pd.Series, prices: pd.Series | Tariff) -> Periods:
     return Periods(period, day, price, table)
 
 
-def _prices_for(load: pd.Series, prices: pd.Series) -> np.ndarray:
-    prices = series.check_series(prices, "The price series")
-    if not prices.index.equals(load.index):
-        prices = series.align(load, prices).prices
-        if len(prices) < len(load):
-            raise InputError(
-                f"The prices cover only {len(prices):,} of the load's {len(load):,} intervals. "
-                "Cut both to the period they share with drlib.series.align."
-            )
-    price = prices.to_numpy()
+def _positive_prices(load: pd.Series, prices: pd.Series) -> np.ndarray:
+    price = prices_for(load, prices).to_numpy()
     if np.isnan(price).all():
         raise InputError("Every price is missing. Choose another price series.")
     if (free := price <= 0).any():

@@ -9,6 +9,7 @@ from drlib.ces.demand import VARIANTS, allocate
 from drlib.ces.periods import Tariff, find_periods
 from drlib.ces.preferences import check_rho
 from drlib.errors import InputError, check_choice
+from drlib.series.checks import like
 
 CELLS_AT_ONCE = 100_000  # keeps a group's working arrays in the processor's cache
 
@@ -40,13 +41,14 @@ def respond(
         load = series.check_portfolio(load)
         first = load.iloc[:, 0]
     meters = np.ascontiguousarray(load.to_numpy().reshape(len(load), -1).T)
+    _require_readings(meters)
     rhos, primes = _each("rho", rho, len(meters)), _each("rho_prime", rho_prime, len(meters))
     periods, result = find_periods(first, prices), np.empty_like(meters)
     for n, meter in enumerate(meters):
         before = periods.totals(meter)
         after = allocate(before, periods.prices, rhos[n], primes[n], variant)
         result[n] = periods.spread(meter, before, after)
-    return _like(load, result)
+    return like(load, result)
 
 
 def aggregate(
@@ -69,12 +71,13 @@ def aggregate(
     if group.ndim != 2 or group.shape[1] != 2:
         raise InputError(f"households needs a row (ρ, ρ′) each, but has shape {group.shape}.")
     periods, kwh = find_periods(load, prices), load.to_numpy()
+    _require_readings(kwh)
     before = periods.totals(kwh)
     after, at_once = np.zeros_like(before), max(CELLS_AT_ONCE // before.size, 1)
     for start in range(0, len(group), at_once):
         rho, rho_prime = group[start : start + at_once].T[..., None]
         after += allocate(before[:, None], periods.prices[:, None], rho, rho_prime, variant).sum(1)
-    return _like(load, periods.spread(kwh, before, after / len(group))[None] * len(group))
+    return like(load, periods.spread(kwh, before, after / len(group))[None] * len(group))
 
 
 def _each(name: str, rho: ArrayLike, meters: int) -> np.ndarray:
@@ -87,10 +90,6 @@ def _each(name: str, rho: ArrayLike, meters: int) -> np.ndarray:
     return np.broadcast_to(values, meters)
 
 
-def _like(load: pd.Series | pd.DataFrame, meters: np.ndarray) -> pd.Series | pd.DataFrame:
-    if isinstance(load, pd.Series):
-        result = pd.Series(meters[0], load.index, name=load.name, copy=False)
-    else:
-        result = pd.DataFrame(meters.T, load.index, load.columns, copy=False)
-    result.attrs = load.attrs
-    return result
+def _require_readings(kwh: np.ndarray) -> None:
+    if np.isnan(kwh.flat[0]) and np.isnan(kwh).all():
+        raise InputError("Every reading of the load is missing. Choose another meter or period.")

@@ -5,11 +5,10 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from drlib.cpp.model import HOUR
 from drlib.cpp.payback import intervals
 from drlib.errors import InputError, check_choice, check_count, check_number
 from drlib.series import check_series, moment, require_whole, step_of
-from drlib.series.clock import When
+from drlib.series.clock import HOUR, When
 
 LEAST_HISTORY_DAYS = 7
 LARGEST_ROOT = 0.9999

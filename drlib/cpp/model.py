@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from drlib import words
 from drlib.cpp.payback import LONGEST_HOURS, Payback, intervals
-from drlib.errors import InputError, check_count, check_number
-from drlib.series import align, require_whole
-
-HOUR = pd.Timedelta(hours=1)
+from drlib.errors import InputError, check_count, check_flag, check_number
+from drlib.series import align, fill_gaps, require_whole
+from drlib.series.clock import HOUR
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +30,17 @@ class Market:
         if not (both_series and demand.index.equals(prices.index)):
             aligned = align(demand, prices)
             demand, prices, notes = aligned.load, aligned.prices, aligned.notes
-        demand = require_whole(demand, "The demand")
-        prices = require_whole(prices, "The price series")
-        return cls(demand.index, demand.to_numpy(copy=True), prices.to_numpy(copy=True), notes)
+        whole = []
+        for name, data in [("The demand", demand), ("The price series", prices)]:
+            data = require_whole(data, name, but_repeated_hour=True)
+            if data.hasnans:
+                data, filled = fill_gaps(data)
+                notes += (
+                    f"{name} lacks {words.count(filled, 'value')} where the clocks go back. "
+                    "A straight line fills the gap.",
+                )
+            whole.append(data.to_numpy(copy=True))
+        return cls(demand.index, whole[0], whole[1], notes)
 
     @cached_property
     def step(self) -> float:
@@ -105,8 +113,7 @@ class Limits:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", check_count("events", self.events))
-        if not isinstance(self.hold_bill, bool | np.bool_):
-            raise InputError(f"hold_bill must be True or False, not {self.hold_bill!r}.")
+        check_flag("hold_bill", self.hold_bill)
         check_number("gap, in hours,", self.gap, 0, 1e6)
         for name in ("total_hours", "peak_rate", "max_rate"):
             if getattr(self, name) is not None:

@@ -3,6 +3,9 @@
 After Broka, Baltputnis and Sauhats (2019). Energy is kWh and prices are per kWh.
 """
 
+# Names left out of __all__ serve the project itself, and may change.
+# ruff: noqa: F401
+
 from drlib.flexibility.analysis import appraise, doubts, precision, split_years, sweep
 from drlib.flexibility.assets import ASSETS, Asset, Rules
 from drlib.flexibility.balancing import Balanced, balance
@@ -20,16 +23,13 @@ __all__ = [
     "DayAhead",
     "Rules",
     "Setup",
-    "Stages",
     "Terms",
     "appraise",
     "balance",
-    "doubts",
     "four_cases",
     "precision",
     "reschedule",
     "simulate",
-    "split_years",
     "sweep",
     "trace",
 ]

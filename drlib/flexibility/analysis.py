@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.errors import InputError, check_count, check_number
-from drlib.flexibility.checks import check_kind
+from drlib.errors import InputError, check_count, check_kind, check_number
 from drlib.flexibility.simulation import Setup, four_cases
 from drlib.series import between, check_series, local_clock, step_of
 

@@ -8,8 +8,16 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.errors import InputError, check_choice, check_count, check_number
-from drlib.flexibility.checks import TINY, check_flag, check_hours, check_kind, check_numbers
+from drlib.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_flag,
+    check_kind,
+    check_number,
+    check_numbers,
+)
+from drlib.flexibility.checks import TINY, check_hours
 from drlib.flexibility.rescheduling import Days, fill_between
 from drlib.series import clock_hours, in_hours, local_clock
 
@@ -26,9 +34,7 @@ class Rules:
     reduction_recovery: float = 0.9  # kWh bought later, for each kWh of a reduction
     # The paper leaves the rest open.
     recover: str = "earliest"  # as a thermostat would, or in the "cheapest" hours of the window
-    partial: bool = (
-        False  # shrink an event whose recovery does not fit; the paper says "if" it fits
-    )
+    partial: bool = False  # shrink an event whose recovery does not fit; the paper does not
     # May an event start before the last one's recovery has ended? It would then be paid for undoing
     # that recovery. False is also the reading that comes near the paper's Table III.
     overlap: bool = False
@@ -68,7 +74,7 @@ class Asset:
     def __post_init__(self) -> None:
         check_count("units", self.units, 1, 1e6)
         check_number("unit_kw", self.unit_kw, 0.001, 1e6)
-        check_numbers("seasons", self.seasons, 4)
+        check_numbers("seasons", self.seasons, 0, count=4)
         if self.summer_units is not None:
             check_count("summer_units", self.summer_units)
         check_kind("rules", self.rules, Rules)
@@ -79,7 +85,7 @@ class Asset:
         if self.storage_kwh is not None:
             check_number("storage_kwh", self.storage_kwh, 0)
         check_number("opening_level", self.opening_level, 0, 1)
-        check_numbers("use", self.use, 24)
+        check_numbers("use", self.use, 0, count=24)
         if np.count_nonzero(self.use) < 2:  # a clock change can skip one
             raise InputError("use must be above zero in at least two hours of the day.")
 

@@ -5,22 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_count
+from drlib.errors import InputError, check_count, check_kind
 from drlib.flexibility import markets
 from drlib.flexibility.assets import Rules
 from drlib.flexibility.cashflows import Terms, accounts, cash_flows
-from drlib.flexibility.checks import (
-    HOUR,
-    TINY,
-    Bound,
-    bounded_load,
-    check_kind,
-    like,
-    on_index,
-)
+from drlib.flexibility.checks import TINY, Bound, bounded_load, on_index
 from drlib.flexibility.events import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing
 from drlib.series import step_of
+from drlib.series.checks import like
+from drlib.series.clock import HOUR
 
 HOURS_A_YEAR = 8760
 

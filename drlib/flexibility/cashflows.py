@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drlib.errors import check_number
+from drlib.errors import check_flag, check_number
 from drlib.flexibility.assets import Rules
-from drlib.flexibility.checks import check_flag
 
 PARTS = ("balancing", "efficiency", "price_variation")
 EVENT_COSTS = ("aggregator_fee", "variable_cost", "compensation", "network_charges")
-COSTS = ("fixed_cost", *EVENT_COSTS, "tax")
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,11 @@ import pandas as pd
 
 from drlib import words
 from drlib.cheapest import fill
-from drlib.errors import InputError, check_count
-from drlib.flexibility.checks import TINY, Bound, bounded_load, check_kind, like, on_index
+from drlib.errors import InputError, check_count, check_kind
+from drlib.flexibility.checks import TINY, Bound, bounded_load, on_index
 from drlib.series import local_clock
+from drlib.series.alignment import prices_for
+from drlib.series.checks import like
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,19 @@ def reschedule(
     """The cheapest load that keeps each day's energy and stays inside the bounds.
 
     `load` is kWh an interval, of any step: a Series, or a DataFrame with a column a meter. `prices`
-    is on the same index. `lower` and `upper` bound the resulting load, in kWh an interval, as
+    must cover it, at any step. `lower` and `upper` bound the resulting load, in kWh an interval, as
     numbers or like the load. A day runs from the clock hour `day_starts`. Of equally cheap
     intervals, the earlier fills first.
+
+    Gaps are refused, except in the hour that comes twice when the clocks go back. An interval
+    there that lacks a reading, a price or a bound stays as it is.
     """
-    table, values, low, high = bounded_load(load, lower, upper)
-    check_kind("prices", prices, pd.Series)
-    cost = on_index(prices, table, "The price series")
+    table, given, low, high = bounded_load(load, lower, upper, but_repeated_hour=True)
+    prices = prices_for(table.iloc[:, 0], check_kind("prices", prices, pd.Series))
+    cost = on_index(prices, table, "The price series", but_repeated_hour=True)
+    values, held = given, np.isnan(given + low + high + cost)
+    if held.any():
+        values, low, high, cost = (np.where(held, 0, array) for array in (given, low, high, cost))
     days = Days.of(table.index, check_count("day_starts", day_starts, 0, 23))
     energy, least, most = np.broadcast_arrays(
         *(days.table(array).sum(axis=-1) for array in (values, low, high))
@@ -68,7 +76,7 @@ def reschedule(
             f"{words.energy(most[at])}. Widen the bounds."
         )
     placed = fill(days.table(cost), days.table(np.maximum(high - low, 0)), energy - least)
-    return like(load, np.minimum(low + days.flatten(placed), high))
+    return like(load, np.where(held, given, np.minimum(low + days.flatten(placed), high)))
 
 
 def fill_between(

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_count, check_number
+from drlib.errors import InputError, check_count, check_flag, check_kind, check_number
 from drlib.flexibility import markets
 from drlib.flexibility.assets import Asset, routine, running_limits, whole_days
 from drlib.flexibility.balancing import HOURS_A_YEAR
 from drlib.flexibility.cashflows import Terms, accounts
-from drlib.flexibility.checks import check_flag, check_kind
 from drlib.flexibility.events import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing, DayAhead
 from drlib.flexibility.rescheduling import fill_between

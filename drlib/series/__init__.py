@@ -1,5 +1,8 @@
 """The one series form: values on a regular DatetimeIndex of interval starts."""
 
+# Names left out of __all__ serve the project itself, and may change.
+# ruff: noqa: F401
+
 from drlib.series.alignment import Aligned, align
 from drlib.series.calendar import COUNTRIES, as_dates, national_holidays, typical_day, working_days
 from drlib.series.checks import check_portfolio, check_series, require_whole, step_of
@@ -10,17 +13,11 @@ __all__ = [
     "COUNTRIES",
     "Aligned",
     "align",
-    "as_dates",
     "between",
-    "check_portfolio",
-    "check_series",
-    "clock_hours",
     "fill_gaps",
     "in_hours",
     "local_clock",
-    "moment",
     "national_holidays",
-    "require_whole",
     "resample_load",
     "resample_prices",
     "step_of",

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from drlib.errors import InputError
-from drlib.series.checks import check_series, describe_step, step_of
-from drlib.series.clock import local_clock
+from drlib.series.checks import check_series, describe_period, describe_step, step_of
+from drlib.series.clock import DAY, WEEK, local_clock
 from drlib.series.resampling import Step, resample_load, resample_prices
-
-WEEK = pd.Timedelta(weeks=1)
 
 
 @dataclass(frozen=True)
@@ -48,12 +46,11 @@ def align(
     if not _overlap(load, prices):
         if not move_prices:
             raise InputError(
-                f"The load ({_period(load)}) and the prices ({_period(prices)}) do not overlap. "
-                "Choose series from the same period."
+                f"{_both(load, prices)} do not overlap. Choose series from the same period."
             )
         weeks = _weeks_to_same_season(load, prices)
         notes.append(
-            f"The prices ({_period(prices)}) do not overlap the load, so they are moved "
+            f"The prices ({describe_period(prices)}) do not overlap the load, so they are moved "
             f"{abs(weeks)} weeks {'later' if weeks > 0 else 'earlier'}. Weekdays still match; "
             "the weather behind the two series does not."
         )
@@ -69,13 +66,26 @@ def align(
 
     if len(matched) < 2 or matched.isna().all():
         raise InputError(
-            f"The load ({_period(load)}) and the prices ({_period(prices)}) share too few "
-            "intervals. Check that they overlap and that their stamps fall on the same minutes."
+            f"{_both(load, prices)} share too few intervals. "
+            "Check that they overlap and that their stamps fall on the same minutes."
         )
     if len(matched) < len(load):
-        notes.append(f"Only {_period(matched)} has both load and prices.")
+        notes.append(f"Only {describe_period(matched)} has both load and prices.")
     matched.attrs = prices.attrs
     return Aligned(load.loc[matched.index[0] : matched.index[-1]], matched, tuple(notes))
+
+
+def prices_for(load: pd.Series, prices: pd.Series) -> pd.Series:
+    """`prices` on the index of `load`, all of which they must cover."""
+    prices = check_series(prices, "The price series")
+    if not prices.index.equals(load.index):
+        prices = align(load, prices).prices
+        if len(prices) < len(load):
+            raise InputError(
+                f"The prices cover only {len(prices):,} of the load's {len(load):,} intervals. "
+                "Cut both to the period they share with drlib.series.align."
+            )
+    return prices
 
 
 def _match_by_instant(load: pd.Series, prices: pd.Series, step: pd.Timedelta) -> pd.Series:
@@ -129,8 +139,8 @@ def _weeks_to_same_season(load: pd.Series, prices: pd.Series) -> int:
 
     years = range(load_start.year - end.year, load_end.year - start.year + 1)
     best = max((round(n * 365.25 / 7) for n in years), key=overlap)
-    return best if overlap(best) >= pd.Timedelta(days=1) else round((load_start - start) / WEEK)
+    return best if overlap(best) >= DAY else round((load_start - start) / WEEK)
 
 
-def _period(data: pd.Series) -> str:
-    return f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"
+def _both(load: pd.Series, prices: pd.Series) -> str:
+    return f"The load ({describe_period(load)}) and the prices ({describe_period(prices)})"

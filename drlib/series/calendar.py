@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError
+from drlib.errors import InputError, check_kind
 from drlib.series.clock import When, local_clock, timestamp
 
 Dates = Iterable[When]
@@ -30,8 +30,16 @@ def as_dates(days: Dates | None, name: str = "holidays") -> pd.DatetimeIndex:
         days = ()
     if isinstance(days, pd.DatetimeIndex):
         return local_clock(days).dropna().normalize().unique().sort_values().as_unit("us")
-    if isinstance(days, str | dt.date):
+    if isinstance(days, str):
         days = [days] if days else []
+    elif isinstance(days, dt.date | np.datetime64 | np.ndarray):
+        days = np.ravel(days)
+    elif isinstance(days, dict) and getattr(days, "years", None) == set():
+        # A calendar of the holidays package is empty until it is asked about a year.
+        raise InputError(
+            f"{name} is a calendar with no years yet. Give it some, as in holidays.US(years=2024), "
+            "or use drlib.series.national_holidays."
+        )
     if not isinstance(days, Iterable):
         raise InputError(f"{name} must be a collection of dates, not {days!r}.")
     dates = {timestamp(day, f"An entry of {name}").date() for day in days}
@@ -49,11 +57,12 @@ def national_holidays(country: str | None, index: pd.DatetimeIndex) -> pd.Dateti
 
     `country` is an ISO code with an optional region, such as "KR" or "GB-ENG". None gives none.
     """
+    check_kind("index", index, pd.DatetimeIndex)
     if not country or not len(index):
         return as_dates(())
     import holidays  # slow to import, and many callers never need it
 
-    code, _, region = country.upper().partition("-")
+    code, _, region = str(country).upper().partition("-")
     years = range(index[0].year, index[-1].year + 1)
     try:
         return as_dates(holidays.country_holidays(code, subdiv=region or None, years=years))
@@ -65,6 +74,7 @@ def national_holidays(country: str | None, index: pd.DatetimeIndex) -> pd.Dateti
 
 def typical_day(load: pd.Series, holidays: Dates = ()) -> dt.date:
     """A day to open a page on: of the last 40 whole working days, the one of median use."""
+    check_kind("load", load, pd.Series)
     days = load.groupby(local_clock(load.index).normalize())
     totals = days.sum()[days.count() == days.size().median()]
     totals = totals[working_days(totals.index, holidays)]

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError
+from drlib.errors import InputError, check_kind
+from drlib.series.clock import MINUTE, repeated
 
-MINUTE = pd.Timedelta(minutes=1)
 NEARLY_COMPLETE = 0.99
 
 
 def step_of(data: pd.Series | pd.DataFrame, name: str = "The series") -> pd.Timedelta:
     """The length of one interval. The index must be regular."""
-    index = data.index
+    index = check_kind(name, data, pd.Series, pd.DataFrame).index
     if not isinstance(index, pd.DatetimeIndex):
         raise InputError(f"{name} needs a DatetimeIndex of interval starts.")
     if len(index) < 2:
@@ -31,7 +31,7 @@ def step_of(data: pd.Series | pd.DataFrame, name: str = "The series") -> pd.Time
             f"{index[np.argmax(steps != step)]:%Y-%m-%d %H:%M}. Keep missing readings as NaN "
             "(see Series.asfreq), or pass it through drlib.read_load or read_prices."
         )
-    return index[1] - index[0]
+    return pd.Timedelta(np.timedelta64(step, index.unit))
 
 
 def check_series(data: object, name: str = "The series") -> pd.Series:
@@ -61,14 +61,22 @@ def as_portfolio(data: object, name: str = "The load") -> pd.DataFrame:
     return data
 
 
-def require_whole(data: pd.Series, name: str = "The series") -> pd.Series:
-    """Return `data`, checked, if no value is missing."""
+def require_whole(
+    data: pd.Series, name: str = "The series", *, but_repeated_hour: bool = False
+) -> pd.Series:
+    """Return `data`, checked, if no value is missing.
+
+    Many publishers lose a reading when the clocks go back. `but_repeated_hour` lets that one pass.
+    """
     data = check_series(data, name)
     missing = data.isna()
+    if but_repeated_hour and missing.any() and not missing.all():
+        missing &= ~repeated(data.index)
     if missing.any():
         raise InputError(
             f"{name} has gaps: {missing.sum():,} of {len(data):,} values are missing, the first "
-            f"at {missing.idxmax():%Y-%m-%d %H:%M}. Choose a period without gaps, or fill them."
+            f"at {missing.idxmax():%Y-%m-%d %H:%M}. Choose a period without gaps, or fill them "
+            "with drlib.series.fill_gaps."
         )
     return data
 
@@ -82,6 +90,21 @@ def describe_step(step: pd.Timedelta) -> str:
     """A step as an adjective: "hourly", "15-minute"."""
     minutes = step / MINUTE
     return {30: "half-hourly", 60: "hourly", 1440: "daily"}.get(minutes, f"{minutes:g}-minute")
+
+
+def describe_period(data: pd.Series) -> str:
+    """The first and last day: "2024-01-01 to 2024-12-31"."""
+    return f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"
+
+
+def like(load: pd.Series | pd.DataFrame, meters: np.ndarray) -> pd.Series | pd.DataFrame:
+    """A new array with a row a meter, in the form that `load` came in."""
+    if isinstance(load, pd.Series):
+        result = pd.Series(meters[0], load.index, name=load.name, copy=False)
+    else:
+        result = pd.DataFrame(meters.T, load.index, load.columns, copy=False)
+    result.attrs = load.attrs
+    return result
 
 
 def _as_floats(data: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:

@@ -8,15 +8,25 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_number
+from drlib.errors import InputError, check_kind, check_number
 
 When: TypeAlias = str | dt.date | pd.Timestamp
 TimeOfDay = str | float | dt.time
 
+MINUTE, HOUR = pd.Timedelta(minutes=1), pd.Timedelta(hours=1)
+DAY, WEEK = pd.Timedelta(days=1), pd.Timedelta(weeks=1)
+LONGEST_DAY = 25 * HOUR
+
 
 def local_clock(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """What a clock on the wall showed at each stamp."""
+    check_kind("index", index, pd.DatetimeIndex)
     return index if index.tz is None else index.tz_localize(None)
+
+
+def repeated(index: pd.DatetimeIndex) -> np.ndarray:
+    """Which stamps fall in an hour that comes twice, when the clocks go back."""
+    return local_clock(index).duplicated(keep=False)
 
 
 def timestamp(when: object, name: str) -> pd.Timestamp:
@@ -45,9 +55,20 @@ def moment(when: When, index: pd.DatetimeIndex, name: str = "The time") -> pd.Ti
     return stamp.tz_localize(index.tz, ambiguous=True, nonexistent="shift_forward")
 
 
+def event_span(
+    start: When, end: When, index: pd.DatetimeIndex
+) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """An event's start and end on the clock of `index`."""
+    first, last = moment(start, index, "The event's start"), moment(end, index, "The event's end")
+    if not pd.Timedelta(0) < last - first <= LONGEST_DAY:
+        raise InputError("The event must end after it starts, and last a day at most.")
+    return first, last
+
+
 def between(data: pd.Series | pd.DataFrame, start: When, end: When) -> pd.Series | pd.DataFrame:
     """The intervals from `start` up to, but not including, `end`."""
-    index = data.index
+    index = check_kind("data", data, pd.Series, pd.DataFrame).index
+    check_kind("The index", index, pd.DatetimeIndex)
     return data[(index >= moment(start, index, "start")) & (index < moment(end, index, "end"))]
 
 
@@ -61,6 +82,14 @@ def hour_of_day(time: TimeOfDay) -> float:
     if not match:
         raise InputError(f"{time!r} is not a time of day. Write it as 17:00.")
     return check_number("An hour of the day", int(match[1]) + int(match[2]) / 60, 0, 24)
+
+
+def daily_window(name: str, window: object) -> tuple[float, float]:
+    """A pair of times of day, as hours since midnight."""
+    pair = window.tolist() if isinstance(window, np.ndarray) else window
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(f"{name} must be a start and an end, such as ('17:00', '19:00').")
+    return hour_of_day(pair[0]), hour_of_day(pair[1])
 
 
 def clock_hours(index: pd.DatetimeIndex) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_choice
+from drlib.errors import InputError, check_choice, check_kind
 from drlib.series.checks import step_of
 from drlib.series.clock import local_clock
 
@@ -34,7 +34,7 @@ def fill_gaps(data: Data, method: str = "line") -> tuple[Data, int]:
     the latest week that has it (or else the next), and draws a line where no week does.
     """
     check_choice("way to fill gaps", method, ["line", "week"])
-    filled = data
+    filled = check_kind("data", data, pd.Series, pd.DataFrame)
     if method == "week":
         clock = local_clock(data.index)
         time_of_week = np.asarray(clock.day_of_week * 1440 + clock.hour * 60 + clock.minute)

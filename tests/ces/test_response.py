@@ -110,7 +110,8 @@ def test_a_table_of_meters_equals_its_columns_and_is_left_alone():
     meters = pd.DataFrame({"a": a, "b": b, "dead": np.nan})
     kept = meters.copy()
     found = ces.respond(meters, prices, [0.3, -5, 0], 0.2)
-    for name, rho in zip(meters, [0.3, -5, 0], strict=True):
+    assert found["dead"].isna().all()
+    for name, rho in [("a", 0.3), ("b", -5)]:
         pd.testing.assert_series_equal(found[name], ces.respond(meters[name], prices, rho, 0.2))
     pd.testing.assert_frame_equal(meters, kept)
 
@@ -204,7 +205,7 @@ def test_the_designer_returns_a_tariff_at_its_own_ratio(day):
         (lambda d: ces.population(10**9, 0, 0), "size"),
         (lambda d: ces.Tariff(off_peak=0), "off-peak price must be above zero"),
         (lambda d: ces.Tariff(peak_hours=(17, 17)), "no hours"),
-        (lambda d: ces.Tariff(peak_hours=17), "start, end"),
+        (lambda d: ces.Tariff(peak_hours=17), "a start and an end"),
         (lambda d: ces.indifference([0, 1], [2, 1], 0, 0), "no trade-off"),
     ],
 )

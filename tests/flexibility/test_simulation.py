@@ -7,7 +7,7 @@ import pytest
 from drlib import InputError, charts, datasets, flexibility, replication, tariffs
 from drlib.flexibility import ASSETS, Setup, four_cases, simulate, simulation, trace
 from drlib.flexibility.assets import routine
-from drlib.flexibility.cashflows import COSTS, PARTS
+from drlib.flexibility.cashflows import EVENT_COSTS, PARTS
 
 
 @pytest.fixture(scope="module")
@@ -38,8 +38,9 @@ def test_parts_less_costs_are_the_benefit():
     costs = {"variable_cost": 0.002, "aggregator_share": 0.1, "compensation": 0.1}
     setup = Setup().change(**costs, income_tax=0.2, network_charges=True, reduction_price=9)
     runs = simulate(implicit=True, scenarios=3, setup=setup)
-    assert (runs[list(COSTS)] > 0).all(axis=None)
-    left = runs[list(PARTS)].sum(axis=1) - runs[list(COSTS)].sum(axis=1)
+    costs = ["fixed_cost", *EVENT_COSTS, "tax"]
+    assert (runs[costs] > 0).all(axis=None)
+    left = runs[list(PARTS)].sum(axis=1) - runs[costs].sum(axis=1)
     np.testing.assert_allclose(left, runs["explicit_benefit"])
     np.testing.assert_allclose(runs["tax"], runs["explicit_benefit"] / 4)
 
