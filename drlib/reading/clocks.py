@@ -170,6 +170,8 @@ def _tidy(
 ) -> tuple[np.ndarray, int, bool]:
     """Mend stamps that are written in a way of their own. Such ways may show that they are ends."""
     are_ends = False
+    if clock[0] % 300 == 0 and step % 60 == 0 and (np.diff(clock) == step).all():
+        return clock, step, are_ends
     if step >= 50 and (past := clock % 60).any() and (step % 30 or not step % 60 or step > 200):
         are_ends = bool((past == 59).all())
         clock = (clock + 30) // 60 * 60

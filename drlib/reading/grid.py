@@ -65,10 +65,11 @@ def regular(
         raise InputError(
             f"The rows have no common step: they last {listed} minutes. Resample them."
         )
-    coarse = np.concatenate([meter.seconds[lengths == used[-1]] for meter, lengths in placed])
+    coarse = np.concatenate([m.seconds[lengths == used[-1]][:5000] for m, lengths in placed])
     phase = commonest(coarse % step) if step == used[-1] else 0
     for meter, lengths in placed:
-        if (off := (meter.seconds - phase) % lengths != 0).any():
+        since, own = meter.seconds - phase, step if len(used) == 1 else lengths
+        if (off := since // own * own != since).any():  # far quicker than %
             raise InputError(
                 f"{table.where(meter.rows[off.argmax()])} has a time that is off the file's "
                 f"{_describe(int(lengths[off.argmax()]))} steps. Correct it, or resample."
@@ -82,8 +83,8 @@ def regular(
 
     values, at, covered = np.full((len(names), count), np.nan), 0, np.zeros(count, dtype=bool)
     for meter, lengths in placed:
-        own = values[at : at + len(meter.names)]
-        covered[_fill(own, meter, lengths, first, step, is_price)] = True
+        out = values[at : at + len(meter.names)]
+        covered[_fill(out, meter, lengths, first, step, is_price)] = True
         at += len(meter.names)
     if len(used) > 1:
         how = "averaged" if is_price else "summed"

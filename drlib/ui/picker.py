@@ -272,11 +272,14 @@ class Data(Control):
             "Step": describe_step(step_of(values)),
             "Stamps": f"interval {found.stamps}s",
             "Zone": str(index.tz or "none: local clock"),
-            "Period": f"{index[0]:%Y-%m-%d %H:%M} to {index[-1] + step_of(values):%Y-%m-%d %H:%M}",
+            "From": f"{index[0]:%Y-%m-%d %H:%M}",
+            "To": f"{index[-1] + step_of(values):%Y-%m-%d %H:%M}",
             "Missing": f"{values.isna().to_numpy().sum():,} of {values.size:,}",
         }
         if isinstance(values, pd.DataFrame):
             facts["Meters"] = f"{values.shape[1]:,}"
+        else:
+            facts["Column"] = str(values.name)
         if self._kind != "price":
             facts["Total"] = words.energy(float(values.sum().sum()))
         line = values if isinstance(values, pd.Series) else values.mean(axis=1)
