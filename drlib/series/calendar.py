@@ -29,7 +29,7 @@ def as_dates(days: Dates | None, name: str = "holidays") -> pd.DatetimeIndex:
     if days is None:
         days = ()
     if isinstance(days, pd.DatetimeIndex):
-        return local_clock(days).dropna().normalize().unique().sort_values().as_unit("us")
+        return _midnights(local_clock(days).to_numpy())
     if isinstance(days, str):
         days = [days] if days else []
     elif isinstance(days, dt.date | np.datetime64 | np.ndarray):
@@ -42,8 +42,7 @@ def as_dates(days: Dates | None, name: str = "holidays") -> pd.DatetimeIndex:
         )
     if not isinstance(days, Iterable):
         raise InputError(f"{name} must be a collection of dates, not {days!r}.")
-    dates = {timestamp(day, f"An entry of {name}").date() for day in days}
-    return pd.DatetimeIndex(sorted(dates)).as_unit("us")
+    return _midnights([timestamp(day, f"An entry of {name}").date() for day in days])
 
 
 def working_days(index: pd.DatetimeIndex, holidays: Dates = ()) -> np.ndarray:
@@ -82,3 +81,8 @@ def typical_day(load: pd.Series, holidays: Dates = ()) -> dt.date:
         return load.index[-1].date()
     recent = totals.iloc[min(30, len(totals) - 1) :].iloc[-40:]  # leave it some history
     return recent.sort_values().index[len(recent) // 2].date()
+
+
+def _midnights(days: np.ndarray | list[dt.date]) -> pd.DatetimeIndex:
+    dates = np.unique(np.asarray(days, "datetime64[D]"))
+    return pd.DatetimeIndex(dates[~np.isnat(dates)].astype("datetime64[us]"))
