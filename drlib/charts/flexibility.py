@@ -282,8 +282,8 @@ def beside_published(table: pd.DataFrame) -> alt.LayerChart:
     labels = base.mark_text(align="left", dx=5).encode(x="right:Q", text="text:N")
     return finish(
         alt.layer(bars, labels, _zero("gap").encode(x="gap:Q")),
-        f"With these settings, {(table['gap'].abs() <= 0.1).sum()} of Table III's 12 figures are "
-        "matched within a tenth",
+        f"These settings match {(table['gap'].abs() <= 0.1).sum()} of Table III's 12 figures "
+        "to within a tenth",
         "Each label gives this page's yearly mean, with the paper's in brackets. “Rescheduled” is "
         "the paper's word for following prices.",
         height=270,

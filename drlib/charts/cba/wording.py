@@ -40,6 +40,8 @@ def answer(result: Result) -> str:
         return f"{decision} Its credit is negative, so no higher wholesale price would help."
     if result.credited.sum() < 0 and result.takes_part and result.payment < 0:
         return f"{decision} All of that is saved on its own bill: the baseline credits it no cut."
+    if result.credited.sum() > 0 and result.threshold_price < 0 and result.takes_part:
+        return f"{decision} It saves so much on its bill that it needs no payment."
     side = "above" if result.credited.sum() > 0 else "below"
     return f"{decision} Taking part pays at any wholesale price {side} {price}."
 
