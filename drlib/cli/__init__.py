@@ -1,6 +1,7 @@
 """The `drlib` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
@@ -26,4 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"drlib: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # the reader of our output has had enough, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
     return 0
