@@ -8,8 +8,8 @@ from drlib import words
 from drlib.baselines import PASS_MARKS, RULES, Estimate
 from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
 from drlib.charts.theme import BLUE, EVENT, FAINT, GREY, INK, ORANGE, RED
+from drlib.series.clock import HOUR
 
-HOUR = pd.Timedelta(hours=1)
 _MARK_NAMES = {"pjm": "PJM", "kpx": "Korea"}
 
 

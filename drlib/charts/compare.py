@@ -128,7 +128,7 @@ def winners(by_meter: pd.DataFrame, currency: str | None) -> alt.LayerChart:
             words.money(-worst["customer_gain"], currency),
             PROGRAMMES[worst["programme"]].phrase,
         )
-        title = f"The largest loss is {loss}, for {worst['meter']} under {name}"
+        title = f"The customer who fares worst loses {loss}, under {name}"
     return finish(alt.layer(zero, dots), title, "A dot for each customer.", height=230)
 
 

@@ -12,8 +12,8 @@ from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
 from drlib.charts.theme import BLUE, EVENT, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from drlib.cpp import Design
 from drlib.series import step_of
+from drlib.series.clock import HOUR
 
-HOUR = pd.Timedelta(hours=1)
 MOST_POINTS = 750
 _AXES = {"elasticity": "elasticity β", "payback_ratio": "payback ratio α"}
 

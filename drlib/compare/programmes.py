@@ -124,7 +124,8 @@ PROGRAMMES = MappingProxyType(
         "critical_peak": Programme(
             "Critical peak pricing",
             "cpp",
-            "The events are chosen with hindsight, as for both kinds of payment.",
+            "Its cut in an event is the assumed response itself. The events are chosen with "
+            "hindsight, as for both kinds of payment.",
             _critical_peak,
         ),
         "real_time": Programme(

@@ -73,9 +73,7 @@ def prose_page(name: str, ending: str) -> str:
     """A page that has no code, and so needs no kernel."""
     notebook = cells(name)
     body = [{"prose": to_html(cell.source, ending)} for cell in notebook if not cell.is_code]
-    return render(
-        "static-page.html.j2", name=name, title=title(notebook), body=body, ending=ending
-    )
+    return render("static-page.html.j2", name=name, title=title(notebook), body=body, ending=ending)
 
 
 def _with_anchor(match: re.Match[str]) -> str:

@@ -9,8 +9,7 @@ from drlib.cba import Result
 from drlib.charts.cba.wording import DECISION, ZONE_TEXT
 from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
 from drlib.charts.theme import BLUE, EVENT, GREEN, GREY, INK, MUTED, RED, SKY
-
-HOUR = pd.Timedelta(hours=1)
+from drlib.series.clock import HOUR
 
 
 def plane(result: Result) -> alt.LayerChart:
