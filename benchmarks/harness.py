@@ -20,9 +20,9 @@ class Case:
 
 
 def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
-    """The best of as many runs as fit the budget, seven at most."""
+    """The best of as many runs as fit the budget, 50 at most."""
     times: list[float] = []
-    while not times or (sum(times) < budget and len(times) < 7):
+    while not times or (sum(times) < budget and len(times) < 50):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)

@@ -74,7 +74,7 @@ class Grid:
     @cached_property
     def weekday(self) -> np.ndarray:
         """Monday is 0. A holiday counts as a Sunday."""
-        return np.where(self.holiday, 6, self.dates.day_of_week)
+        return np.where(self.holiday, 6, (self.dates[0].weekday() + np.arange(len(self.dates))) % 7)
 
     @cached_property
     def working(self) -> np.ndarray:

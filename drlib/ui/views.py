@@ -35,7 +35,7 @@ class View:
         self._steps: Iterator[Step] | None = None
         self._tickets = 0
         self.panel = Panel()
-        self.panel.handle("next", lambda *_: self._advance())
+        self.panel.handle("next", self._asked)
 
     def invalidate(self, *, now: bool = False) -> None:
         self._steps = self.steps()
@@ -77,6 +77,11 @@ class View:
             if is_strict():
                 raise
             yield [{"type": "problem", "text": _apology(error), "bug": True}], False
+
+    def _asked(self, message: dict[str, Any], _: Any) -> None:
+        # A request that crossed with a newer setting is dropped, or requests would pile up.
+        if message.get("ticket") == self.panel.ticket:
+            self._advance()
 
     def _advance(self) -> None:
         step, more = next(self._steps or iter(()), (None, False))

@@ -70,8 +70,8 @@ class Viewer:
     def finish(self):
         """Ask for the rest of a dashboard that has given a provisional answer."""
         panel = self.find(lambda state: any(b["type"] == "answer" for b in state.get("blocks", [])))
-        while self.widgets[panel]["ticket"]:
-            self.tell(panel, {"method": "custom", "content": {"do": "next"}})
+        while ticket := self.widgets[panel]["ticket"]:
+            self.tell(panel, {"method": "custom", "content": {"do": "next", "ticket": ticket}})
 
     def upload(self, name, content):
         piece = {"do": "piece", "name": name, "first": True, "last": True}

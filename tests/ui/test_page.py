@@ -40,7 +40,8 @@ def page():
 
 
 def ask_for_more(page, part):
-    page.parts[part].view.panel._receive(None, {"do": "next"}, [])
+    panel = page.parts[part].view.panel
+    panel._receive(None, {"do": "next", "ticket": panel.ticket}, [])
 
 
 def test_only_what_is_affected_and_in_view_runs(page):
@@ -112,7 +113,10 @@ def test_a_newer_setting_drops_older_work(page):
     for _ in range(2):
         ask_for_more(page, "slow")
     assert (text_of(panel.blocks, "text"), panel.progress["share"]) == ("provisional", 0.5)
+    crossed = panel.ticket
     page.set(price=2)
+    panel._receive(None, {"do": "next", "ticket": crossed}, [])
+    assert panel.stale
     while panel.ticket:
         ask_for_more(page, "slow")
     assert (finished, text_of(panel.blocks, "text"), panel.progress) == ([2], "final", None)

@@ -26,7 +26,7 @@ export function panel(model, el) {
     timer = setTimeout(async () => {
       await globalThis.drlibOpening;
       asked = ticket;
-      model.send({ do: "next" });
+      model.send({ do: "next", ticket });
     }, wait);
   }
 
