@@ -18,7 +18,7 @@ from drlib.flexibility.rescheduling import fill_between
 
 MOST_SCENARIOS = 1_000_000
 # Hours simulated at once: few enough to bound the memory, and fewer between a page's repaints.
-CHUNK_HOURS, STAGE_HOURS = 125 * HOURS_A_YEAR, 40 * HOURS_A_YEAR
+CHUNK_HOURS, STAGE_HOURS = 125 * HOURS_A_YEAR, 30 * HOURS_A_YEAR
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,9 @@ class Stages:
 
     def __init__(self, setup: Setup | None = None, *, scenarios: int = 1000, seed: int = 0) -> None:
         self._year = _Year(setup, seed)
-        self._waiting = self._year.chunks(scenarios, STAGE_HOURS)
+        first, *rest = self._year.chunks(scenarios, STAGE_HOURS)
+        half = -(-len(first) // 2)  # so that the first answer comes sooner
+        self._waiting = [chunk for chunk in (first[:half], first[half:], *rest) if chunk]
         self._done: list[Cases] = []
         self.setup, self.scenarios = self._year.setup, int(scenarios)
 

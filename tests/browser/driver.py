@@ -74,7 +74,7 @@ class Tab:
 
     def open(self, name, query=""):
         self.page.goto(f"{self.url}voila/render/{name}.ipynb{query}")
-        self.page.wait_for_selector("html:not(.dr-opening) .dr-dashboard .dr-blocks > *")
+        self.page.wait_for_selector("html:not(.dr-opening) .dr-result .dr-blocks > *")
         self.settle()
         return self
 

@@ -24,7 +24,7 @@ def test_results_do_not_depend_on_chunks_or_on_the_entry_point(monkeypatch):
     next(paused)
     stages = list(run)
     assert [len(stage.gains) for stage in (*paused, *run)] == [5, 5]
-    assert [len(stage.gains) for stage in stages] == [2, 4, 5]
+    assert [len(stage.gains) for stage in stages] == [1, 2, 4, 5]
     for ours, expected in [
         (stages[-1].gains, whole.gains),
         (simulate(implicit=True, scenarios=5, seed=3), whole.rescheduled),
