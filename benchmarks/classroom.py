@@ -11,12 +11,12 @@ from tests.browser.driver import Server, wait_until
 from tests.browser.viewer import Viewer
 from tests.support import STUDIES
 
-VIEWERS, ARRIVAL_SECONDS, MOVES, THINKING_SECONDS = 30, 60, 15, (2, 6)
+VIEWERS, ARRIVAL_SECONDS, CLASS_SECONDS, THINKING_SECONDS = 30, 60, 100, (2, 6)
 PAGES = [name for name in STUDIES if name != "replication"]
 
 
 def attend(url: str, number: int) -> tuple[Viewer, float, list[float]]:
-    rng = random.Random(number)
+    rng, end = random.Random(number), time.monotonic() + CLASS_SECONDS
     time.sleep(ARRIVAL_SECONDS * number / VIEWERS)
     start = time.perf_counter()
     viewer = Viewer(url, PAGES[number % len(PAGES)])
@@ -25,7 +25,7 @@ def attend(url: str, number: int) -> tuple[Viewer, float, list[float]]:
         hours = np.datetime64("2024-01-01T00:00") + np.arange(1500).astype("m8[h]")
         rows = "".join(f"{hour},{number + 1}\n" for hour in hours)
         viewer.upload(f"viewer-{number}.csv", f"time,kwh\n{rows}".encode())
-    for _ in range(MOVES):
+    while time.monotonic() < end:
         time.sleep(rng.uniform(*THINKING_SECONDS))
         start = time.perf_counter()
         viewer.slide(rng.uniform(0.2, 0.8))
@@ -58,7 +58,7 @@ def report() -> None:
     print("| Page ready | {:.1f} s | {:.1f} s |".format(*np.percentile(opened, [50, 95])))
     print(
         "| Slider to answer | {:.0f} ms | {:.0f} ms |".format(
-            *np.percentile(delays, [50, 95]) * 1000
+            *np.percentile(np.concatenate(delays), [50, 95]) * 1000
         )
     )
     print(f"\nMemory: {idle:.0f} MB idle, and {(full - idle) / VIEWERS:.0f} MB more a viewer.")
