@@ -9,6 +9,7 @@ import re
 import secrets
 import signal
 import socket
+import tempfile
 import webbrowser
 from collections.abc import Sequence
 from typing import Any
@@ -119,6 +120,9 @@ def _config(viewers: int) -> Config:
     config.NotebookNotary.db_file = ":memory:"
     if os.name == "posix":  # sockets in a private folder, where other accounts cannot listen in
         config.KernelManager.transport = "ipc"
+        # A socket's path must fit in about 100 bytes, and Jupyter's own part takes 66.
+        if len(os.fsencode(tempfile.gettempdir())) > 30:
+            config.Voila.connection_dir_root = "/tmp"
     return config
 
 

@@ -22,7 +22,7 @@ def meter(header="time,kWh", row="{t},{v}"):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("server")
+    return tmp_path_factory.mktemp("a-server-with-a-folder-too-long-for-a-socket")
 
 
 @pytest.fixture(scope="module")
