@@ -14,7 +14,7 @@ class Assets(BuildHookInterface):
         if self.target_name != "wheel":
             return
         root = Path(self.root)
-        bundle = vl_convert.javascript_bundle(None)  # type: ignore[arg-type]
+        bundle = vl_convert.javascript_bundle(None)  # type: ignore[arg-type, unused-ignore]
         (root / BUNDLE).write_text(bundle, encoding="utf-8")
         build_data["artifacts"].append(BUNDLE)
         if version == "editable":  # reads both from the checkout
