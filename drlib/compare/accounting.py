@@ -58,6 +58,7 @@ def _row(
     after, wholesale = outcome.load.to_numpy(), setting.wholesale.to_numpy()
     bill, cost = (np.asarray(outcome.rates) * after).sum(), after @ wholesale
     old_bill, old_cost = (setting.flat * before).sum(), before @ wholesale
+    old_peak = _peak(before)
     takings = outcome.sold - outcome.transfer
     margin = bill - cost + outcome.transfer - outcome.resold
     return {
@@ -72,8 +73,8 @@ def _row(
         "saving": old_cost - cost,
         "saving_share": _share(old_cost - cost, old_cost),
         "event_cut": _share((before - after)[in_event].sum(), before[in_event].sum()),
-        "peak_cut": _share(_peak(before) - _peak(after), _peak(before)),
-        "rebound": _share((after - before).max(), _peak(before)),
+        "peak_cut": _share(old_peak - _peak(after), old_peak),
+        "rebound": _share((after - before).max(), old_peak),
         "moved": _share(np.maximum(before - after, 0).sum(), np.maximum(before, 0).sum()),
         "unsettled": outcome.unsettled,
     }

@@ -9,25 +9,22 @@ from typing import Any
 from drlib.sharing import prose
 from drlib.ui.views import View
 
-FINDINGS = 3  # beyond the dashboard; more would no longer be brief
-
 
 def brief(name: str, views: Mapping[str, View], settings: list[tuple[str, str]]) -> dict[str, Any]:
     """An HTML file with a slot for each view's blocks, which the browser draws into it."""
     notebook = prose.cells(name, Path.cwd()) or prose.cells(name)
     text = "\n\n".join(cell.source for cell in notebook if not cell.is_code)
     limits = re.search(r"^## Assumptions and limits\n.*?(?=^## |\Z)", text, re.M | re.S)
-    chosen = list(views)[: 1 + FINDINGS]
     page = prose.render(
         "brief.html.j2",
         title=prose.title(notebook),
         introduction=_as_html(notebook[0].source.partition("\n")[2]) if notebook else "",
-        headings=[_heading_above(function, notebook) for function in chosen[1:]],
+        headings=[_heading_above(function, notebook) for function in list(views)[1:]],
         settings=settings,
         limits=_as_html(limits[0]) if limits else "",
         today=dt.date.today(),
     )
-    parts = [views[function].final() for function in chosen]
+    parts = [view.final() for view in views.values()]
     return {"do": "brief", "name": f"{name}-brief.html", "html": page, "parts": parts}
 
 

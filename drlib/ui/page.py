@@ -9,13 +9,14 @@ from IPython import get_ipython
 from IPython.display import display
 
 from drlib.errors import InputError
-from drlib.ui.brief import FINDINGS, brief
+from drlib.ui.brief import brief
 from drlib.ui.controls import Control, Slider, inputs_of
 from drlib.ui.picker import Data
 from drlib.ui.settings import Settings
 from drlib.ui.views import View
 from drlib.ui.widgets import LAYOUT, Toolbar, box, fold
 
+BRIEF_FINDINGS = 3  # beyond the dashboard; more would no longer be brief
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -25,7 +26,6 @@ class Part:
     view: View
     controls: tuple[Control, ...]  # the ones beside it
     is_dashboard: bool
-    widget: ipywidgets.Widget
 
 
 class Page:
@@ -119,7 +119,7 @@ class Page:
         widget = box(
             box(*children, name="dr-grid" + " dr-has-controls" * bool(side)), name=f"dr {kind}"
         )
-        self.parts[function.__name__] = Part(function, view, controls, is_dashboard, widget)
+        self.parts[function.__name__] = Part(function, view, controls, is_dashboard)
         self._toolbar.sliders += sum(isinstance(control, Slider) for control in controls)
         view.invalidate(now=is_dashboard)
         if get_ipython():
@@ -144,12 +144,9 @@ class Page:
         self._toolbar.send({"do": "opened"})
 
     def _send_brief(self, *_: Any) -> None:
-        views = {name: part.view for name, part in self.parts.items()}
-        used = {
-            c.name
-            for part in list(self.parts.values())[: 1 + FINDINGS]
-            for c in self.settings.behind(part.function)
-        }
+        chosen = list(self.parts.items())[: 1 + BRIEF_FINDINGS]
+        views = {name: part.view for name, part in chosen}
+        used = {c.name for _, part in chosen for c in self.settings.behind(part.function)}
         controls = [c for name, c in self.settings.controls.items() if name in used]
         self._toolbar.send(brief(self.name, views, self.settings.listed(controls)))
 
