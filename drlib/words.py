@@ -1,6 +1,7 @@
 """Numbers as readers expect them, for sentences, key figures and chart titles."""
 
 import math
+import re
 
 import pandas as pd
 
@@ -58,6 +59,22 @@ def energy_unit(kwh: float) -> tuple[float, str]:
 def energy(kwh: float, *, signed: bool = False) -> str:
     divisor, unit = energy_unit(kwh)
     return f"{number(kwh / divisor, signed=signed)} {unit}"
+
+
+def quantity(value: float, unit: str, *, signed: bool = False) -> str:
+    """A number with its unit: "kWh", "kW", "share", "count", "EUR", "EUR/kWh" or any other."""
+    code, _, per = unit.partition("/")
+    if math.isnan(value):
+        return "n/a"
+    if re.fullmatch("[A-Z]{3}|¤", code):
+        return money(value, code, signed=signed) + (f" a {per}" if per else "")
+    if unit in ("kWh", "kW"):
+        return energy(value, signed=signed)[: None if unit == "kWh" else -1]
+    if unit == "share":
+        return percent(value, 1 + (0 < abs(value) < 0.01), signed=signed)
+    if unit == "count":
+        return _with_sign(f"{abs(value):,.0f}", value, signed)
+    return f"{number(value, signed=signed)} {unit}".strip()
 
 
 def count(amount: int, noun: str, plural: str | None = None) -> str:

@@ -11,13 +11,14 @@ from drlib.aggregator.contracts import Contract, Operator, Response
 from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_up
 from drlib.aggregator.portfolios import Portfolio
 from drlib.errors import InputError, check_choice, check_count, check_kind
+from drlib.results import Headline, Result
 
 BATCH_SIZE = 16_000  # runs × consumers played at once, which bounds the memory
 MOST_ACCOUNTS = 2_000_000  # runs × consumers in all
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Result):
     """The runs of one contract. Energy is in MWh a year, and money in units a year."""
 
     _setting: Setting = field(repr=False)
@@ -116,6 +117,31 @@ class Outcome:
         draws = sets if len(sets) > 1 else values
         margin = stdtrit(len(draws) - 1, 0.975) * draws.sem()
         return float(values.mean() - margin), float(values.mean() + margin)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence for each thing that was done to the consumers' data."""
+        return self._setting.portfolio.notes
+
+    def to_frame(self) -> pd.DataFrame:
+        """`runs`, with the run's number as a column."""
+        return self.runs.reset_index()
+
+    def _title(self) -> str:
+        return f"Contract {self.contract.code}: the mean of {len(self.runs):,} simulated years"
+
+    def _headlines(self) -> dict[str, Headline]:
+        year = self.runs.mean()
+        money = {
+            "profit": "Aggregator's profit",
+            "income": "Paid by the operator",
+            "consumer_pay": "Paid to consumers",
+            "consumer_penalties": "Consumers' fines",
+            "obedient_penalties": "Of those, for orders obeyed",
+            "own_penalty": "Aggregator's own fines",
+        }
+        lines = {name: Headline(label, year[name], "units") for name, label in money.items()}
+        return lines | {"power_mw": Headline("Contracted power", self.power_mw, "MW")}
 
     @cached_property
     def _money(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -5,19 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from drlib import words
 from drlib.baselines import engine, regression
 from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
 from drlib.errors import InputError
+from drlib.results import Headline, Result
 from drlib.series import check_series, local_clock, step_of
 from drlib.series.calendar import Dates
 from drlib.series.checks import describe_period
 from drlib.series.clock import DAY, When, event_span
 
 
-@dataclass(frozen=True)
-class Estimate:
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
     """A baseline and how it came about. Load is kWh an interval.
 
     baseline    in each interval of the event
@@ -44,6 +46,24 @@ class Estimate:
     def reduction(self) -> float:
         """Baseline less metered load over the event, in kWh. NaN if a reading is missing."""
         return float((self.baseline - self.actual).sum(skipna=False))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each interval of the event: its `time`, and baseline, metered and cut kWh."""
+        columns = {"baseline_kwh": self.baseline, "metered_kwh": self.actual}
+        table = pd.DataFrame(columns | {"reduction_kwh": self.baseline - self.actual})
+        return table.rename_axis("time").reset_index()
+
+    def _title(self) -> str:
+        start = self.baseline.index[0]
+        return f"{self.rule.name}, for the event of {words.day(start)} at {start:%H:%M}"
+
+    def _headlines(self) -> dict[str, Headline]:
+        return {
+            "baseline_kwh": Headline("Baseline", self.baseline.sum(), "kWh"),
+            "metered_kwh": Headline("Metered", self.actual.sum(skipna=False), "kWh"),
+            "reduction_kwh": Headline("Reduction", self.reduction, "kWh"),
+            "days": Headline("Days averaged", len(self.days), "count"),
+        }
 
 
 def estimate(

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from drlib import words
+from drlib import results, words
 from drlib.cba import model
 from drlib.cba.meter import History, Meter, Place, Prices, check_events
 from drlib.cba.programmes import Programme, get_programme
 from drlib.errors import InputError, check_choice, check_count, check_number
+from drlib.results import Headline
 from drlib.series import as_dates, check_series
 from drlib.series.calendar import Dates
 from drlib.series.clock import When
@@ -19,8 +20,8 @@ from drlib.series.clock import When
 HIGHEST_BETA = 1e6
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(results.Result):
     """One event for one household. Series are in kWh a slot; money is for the whole event.
 
     Arrays hold a value for each feasible draw, and `infeasible` counts the other draws.
@@ -187,6 +188,32 @@ class Result:
             )
         return tuple(notes)
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each slot of the day: its `time`, loads in kWh, and prices per kWh.
+
+        `baseline`, `required`, `credited` and `wholesale` are blank outside the event.
+        """
+        day = [self.load, self.load_with_event, self.retail]
+        event = [self.baseline, self.required, self.credited, self.wholesale]
+        columns = {column.name: column for column in day + event}
+        return pd.DataFrame(columns).rename_axis("time").reset_index()
+
+    def _title(self) -> str:
+        decision = "takes part" if self.takes_part else "stays out"
+        return f"{self.programme.name}, {words.day(self._day[0])}: the household {decision}"
+
+    def _headlines(self) -> dict[str, Headline]:
+        money = self.programme.currency or "¤"
+        return {
+            "required_kwh": Headline("Cut", self.required.sum(), "kWh"),
+            "credited_kwh": Headline("Credited", self.credited.sum(), "kWh"),
+            "payment": Headline("Payment", self.payment, money),
+            "cost": Headline("Mean cost", self.cost.mean(), money),
+            "net_benefit": Headline("Mean net benefit", self.net_benefit.mean(), money),
+            "theta": Headline("Mean cost over benefit θ", self.theta.mean()),
+            "threshold_price": Headline("Threshold price", self.threshold_price, f"{money}/kWh"),
+        }
+
     def _in_event(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, self._day[self._event.window], name=name)
 
@@ -264,7 +291,7 @@ def evaluate_many(
         raise InputError(f"Two events share {max(called, key=called.count)}. Keep one a day.")
     earlier = as_dates(event_days, "event_days").union(as_dates(called))
     meter = Meter.of(load, prices, programme, (min(spans)[0], max(spans)[1]), holidays, earlier)
-    places, results, skipped = [], {}, {}
+    places, settled, skipped = [], {}, {}
     for span in spans:
         try:
             places.append(meter.place(*span))
@@ -272,10 +299,10 @@ def evaluate_many(
             skipped[span[0]] = str(reason)
     for place, history in zip(places, meter.histories(places), strict=True):
         try:
-            results[place.span[0]] = _settle(meter, place, history, beta, share, form, draws, seed)
+            settled[place.span[0]] = _settle(meter, place, history, beta, share, form, draws, seed)
         except InputError as reason:
             skipped[place.span[0]] = str(reason)
-    return results, {start: skipped[start] for start, _ in spans if start in skipped}
+    return settled, {start: skipped[start] for start, _ in spans if start in skipped}
 
 
 def check_household(beta: float, share: float, form: str) -> None:

@@ -5,7 +5,7 @@
 
 from drlib.ces.demand import PAPER_LOAD, VARIANTS, split
 from drlib.ces.estimation import Estimate, estimate
-from drlib.ces.outcomes import Outcome, design, summarise
+from drlib.ces.outcomes import Outcome, design, evaluate, summarise
 from drlib.ces.periods import Tariff
 from drlib.ces.preferences import LONDON_TRIAL, PAPER_HOUSEHOLDS, elasticity, population
 from drlib.ces.response import aggregate, respond
@@ -22,6 +22,7 @@ __all__ = [
     "design",
     "elasticity",
     "estimate",
+    "evaluate",
     "population",
     "respond",
     "split",

@@ -19,6 +19,7 @@ from drlib import series, words
 from drlib.ces.demand import log_power_mean
 from drlib.ces.periods import Periods, find_periods
 from drlib.errors import InputError, check_number
+from drlib.results import Headline, Result
 from drlib.series.calendar import Dates
 
 FEWEST_BLOCKS = 4
@@ -31,8 +32,11 @@ class Interval(NamedTuple):
     high: float
 
 
-@dataclass(frozen=True)
-class Estimate:
+_UNKNOWN = Interval(np.nan, np.nan, np.nan)
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
     """A parameter is None if the data cannot identify it, and then `notes` says why."""
 
     elasticity: Interval | None  # e, between the peak and the rest of the day
@@ -49,6 +53,25 @@ class Estimate:
     @property
     def rho_prime(self) -> Interval | None:
         return _as_rho(self.elasticity_prime)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each `parameter`: its `value`, and the `low` and `high` of its interval."""
+        names = ["elasticity", "elasticity_prime", "rho", "rho_prime"]
+        rows = [(name, *(getattr(self, name) or _UNKNOWN)) for name in names]
+        return pd.DataFrame(rows, columns=["parameter", *Interval._fields])
+
+    def _title(self) -> str:
+        return f"The response to prices, estimated from {words.count(self.days, 'day')}"
+
+    def _headlines(self) -> dict[str, Headline]:
+        peak, other = self.elasticity or _UNKNOWN, self.elasticity_prime or _UNKNOWN
+        return {
+            "elasticity": Headline("Peak elasticity e", peak.value),
+            "low": Headline(f"Its {self.level:.0%} interval, from", peak.low),
+            "high": Headline(f"Its {self.level:.0%} interval, to", peak.high),
+            "rho": Headline("Peak shift ρ", (self.rho or _UNKNOWN).value),
+            "elasticity_prime": Headline("Other elasticity e′", other.value),
+        }
 
 
 def estimate(

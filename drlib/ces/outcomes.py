@@ -1,6 +1,6 @@
 """What a response does to the peak and the bill, and tariffs that keep revenue the same."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,16 @@ from drlib import series
 from drlib.ces.demand import VARIANTS, allocate
 from drlib.ces.periods import NAMES, Periods, Tariff, find_periods
 from drlib.ces.preferences import check_one
-from drlib.errors import InputError, check_choice, check_number
+from drlib.ces.response import respond
+from drlib.errors import InputError, check_choice, check_kind, check_number
+from drlib.results import Headline, Result
 from drlib.series.clock import HOUR
 
 MOST_RATIOS = 1000
 
 
-@dataclass(frozen=True)
-class Outcome:
+@dataclass(frozen=True, repr=False)
+class Outcome(Result):
     """Peak use and bills count what is drawn from the grid. Exports are left out."""
 
     day: pd.DataFrame  # the mean day by hour: "before", "after" (kW), "price" and usual "period"
@@ -27,10 +29,52 @@ class Outcome:
     bill_after: float
     highest_change: float  # in the mean day's highest load, as a share
     new_peak: float | None  # the hour of that load, if the response raised it outside the peak
+    currency: str | None = None
+    rho: float | None = None
+    rho_prime: float | None = None
+    variant: str | None = None
+    _inputs: tuple[pd.Series, pd.Series | Tariff] | None = field(default=None, compare=False)
 
     @property
     def bill_change(self) -> float:
         return self.bill_after / self.bill_before - 1
+
+    def vary(self, rho: float, rho_prime: float, *, variant: str = "calibrated") -> "Outcome":
+        """The same load and prices for another household. The arguments are those of `evaluate`."""
+        if self._inputs is None:
+            raise InputError("This needs a result of ces.evaluate or ces.summarise.")
+        return evaluate(*self._inputs, rho, rho_prime, variant=variant)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The mean day: `hour`, load `before` and `after` in kW, `price` and usual `period`."""
+        return self.day.reset_index()
+
+    def _title(self) -> str:
+        return "The mean day, before and after the response to prices"
+
+    def _headlines(self) -> dict[str, Headline]:
+        money, (before, after) = self.currency or "¤", self.periods.loc["Peak"]
+        return {
+            "peak_before_kwh": Headline("Peak use a day, before", before, "kWh"),
+            "peak_after_kwh": Headline("Peak use a day, after", after, "kWh"),
+            "peak_fall": Headline("Fall in peak use", self.peak_fall, "share"),
+            "bill_before": Headline("Bill a day, without shifting", self.bill_before, money),
+            "bill_after": Headline("Bill a day, after shifting", self.bill_after, money),
+            "highest_change": Headline("Change in the highest load", self.highest_change, "share"),
+        }
+
+
+def evaluate(
+    load: pd.Series,
+    prices: pd.Series | Tariff,
+    rho: float,
+    rho_prime: float,
+    *,
+    variant: str = "calibrated",
+) -> Outcome:
+    """`respond` and then `summarise`, for one meter."""
+    after = respond(check_kind("load", load, pd.Series), prices, rho, rho_prime, variant=variant)
+    return replace(summarise(load, after, prices), rho=rho, rho_prime=rho_prime, variant=variant)
 
 
 def summarise(before: pd.Series, after: pd.Series, prices: pd.Series | Tariff) -> Outcome:
@@ -74,6 +118,8 @@ def summarise(before: pd.Series, after: pd.Series, prices: pd.Series | Tariff) -
         float(bill_after),
         _change(old.max(), new.max()),
         float(mean_day.hours[top]) if is_new else None,
+        prices.currency if isinstance(prices, Tariff) else prices.attrs.get("currency"),
+        _inputs=(before, prices),
     )
 
 

@@ -28,6 +28,7 @@ class Tariff:
     off_peak: float = 0.069
     peak_hours: tuple[TimeOfDay, TimeOfDay] = (17, 22)
     shoulder_hours: tuple[TimeOfDay, TimeOfDay] = (10, 23)
+    currency: str | None = None
 
     def __post_init__(self) -> None:
         for name, price in zip(NAMES, self.levels, strict=True):

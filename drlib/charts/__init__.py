@@ -1,8 +1,11 @@
 """A result in, an Altair chart out. One module a study, loaded on first use, and one theme."""
 
-from drlib.charts import theme
+from drlib.charts import pictures, theme
+from drlib.charts.ready import plot
 from drlib.lazy import submodules
 
-__all__ = ["theme"]
+__all__ = ["plot", "theme"]
 
 __getattr__ = submodules(__name__)
+
+pictures.show_offline()

@@ -5,7 +5,7 @@ code cites. The goal is the retailer's profit, not the customers' good. See docs
 """
 
 from drlib.cpp.comparing import rivals, splits, sweep, win_win
-from drlib.cpp.designing import design, evaluate
+from drlib.cpp.designing import design, evaluate, redesign
 from drlib.cpp.forecasting import forecast
 from drlib.cpp.outcome import Design
 from drlib.cpp.payback import Payback
@@ -21,6 +21,7 @@ __all__ = [
     "evaluate",
     "forecast",
     "misjudge",
+    "redesign",
     "regret",
     "rivals",
     "splits",

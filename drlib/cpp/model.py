@@ -22,6 +22,7 @@ class Market:
     demand: np.ndarray
     prices: np.ndarray
     notes: tuple[str, ...] = ()
+    currency: str | None = None
 
     @classmethod
     def of(cls, demand: pd.Series, prices: pd.Series) -> "Market":
@@ -40,7 +41,7 @@ class Market:
                     "A straight line fills the gap.",
                 )
             whole.append(data.to_numpy(copy=True))
-        return cls(demand.index, whole[0], whole[1], notes)
+        return cls(demand.index, whole[0], whole[1], notes, prices.attrs.get("currency"))
 
     @cached_property
     def step(self) -> float:

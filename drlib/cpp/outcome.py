@@ -9,6 +9,7 @@ import pandas as pd
 
 from drlib.cpp.model import Limits, Market, Terms, index_coefficients
 from drlib.errors import InputError
+from drlib.results import Headline, Result
 from drlib.series import moment
 from drlib.series.clock import When
 
@@ -29,8 +30,8 @@ class Tariff:
         return self.positions[:, None] + np.arange(self.terms.length(self.market.step))
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(Result):
     """A tariff and its outcome over the whole period.
 
     Money is in the prices' currency, rates are per kWh and energy is kWh. Every change is against
@@ -62,6 +63,11 @@ class Design:
         return self._tariff.terms.base_rate
 
     @property
+    def currency(self) -> str | None:
+        """The code that the wholesale prices carried, such as "USD"."""
+        return self._tariff.market.currency
+
+    @property
     def choke_rate(self) -> float:
         """The rate at which demand would reach zero."""
         return self._tariff.terms.choke_rate
@@ -74,7 +80,9 @@ class Design:
     @property
     def prices(self) -> pd.Series:
         """The wholesale prices without events."""
-        return self._series(self._tariff.market.prices, "price")
+        prices = self._series(self._tariff.market.prices, "price")
+        prices.attrs["currency"] = self.currency
+        return prices
 
     @property
     def load(self) -> pd.Series:
@@ -146,6 +154,29 @@ class Design:
             )
         positions = locate(self.starts, market, terms)
         return outcome(Tariff(market, terms, positions, self.peak_rate, self.discount))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row an interval: `time`, `demand` and `load` in kWh, `price` and `rate` per kWh."""
+        columns = {c.name: c for c in (self.demand, self.load, self.prices, self.rates)}
+        return pd.DataFrame(columns).rename_axis("time").reset_index()
+
+    def _title(self) -> str:
+        first, last = self._tariff.market.index[[0, -1]]
+        return f"Critical peak pricing, {first:%Y-%m-%d} to {last:%Y-%m-%d}, against no events"
+
+    def _headlines(self) -> dict[str, Headline]:
+        money = self.currency or "¤"
+        return {
+            "peak_rate": Headline("Peak rate", self.peak_rate, f"{money}/kWh"),
+            "events": Headline("Events called", len(self.starts), "count"),
+            "gain": Headline("Retailer's gain", self.gain, money),
+            "bill_change": Headline("Rise in customers' bills", self.bill_change, money),
+            "saving": Headline("Saving on wholesale power", self.saving, money),
+            "forgone": Headline("Worth of the use given up", self.forgone, money),
+            "curtailed_kwh": Headline("Energy cut", self.curtailed, "kWh"),
+            "peak_kw": Headline("Highest load", self.peak_kw, "kW"),
+            "peak_kw_before": Headline("Highest load with no events", self.peak_kw_before, "kW"),
+        }
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, self._tariff.market.index[: len(values)], name=name, copy=True)

@@ -26,6 +26,7 @@ __all__ = [
     "Terms",
     "appraise",
     "balance",
+    "doubts",
     "four_cases",
     "precision",
     "reschedule",

@@ -15,6 +15,7 @@ from drlib.flexibility.cashflows import Terms, accounts
 from drlib.flexibility.events import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing, DayAhead
 from drlib.flexibility.rescheduling import fill_between
+from drlib.results import Headline, Result
 
 MOST_SCENARIOS = 1_000_000
 # Hours simulated at once: few enough to bound the memory, and fewer between a page's repaints.
@@ -40,6 +41,12 @@ class Setup:
         check_number("level", self.level, 0, 1e6)
         check_number("spread", self.spread, 0, 100)
 
+    @property
+    def currency(self) -> str | None:
+        """The code that real prices carry, or "EUR" if all are generated."""
+        real = [p for p in (self.day_ahead, self.balancing.imbalance) if isinstance(p, pd.Series)]
+        return real[0].attrs.get("currency") if real else "EUR"
+
     def change(self, **values: Any) -> "Setup":
         """A copy with new values for its own fields or those of any part: `change(units=3)`."""
         changed = _replace_within(self, values)
@@ -51,12 +58,18 @@ class Setup:
         return changed
 
 
-@dataclass(frozen=True)
-class Cases:
+@dataclass(frozen=True, repr=False)
+class Cases(Result):
     """`simulate` without and with rescheduling, on the same scenarios."""
 
     original: pd.DataFrame
     rescheduled: pd.DataFrame
+    setup: Setup = field(default_factory=Setup)
+
+    @property
+    def currency(self) -> str | None:
+        """The code of the money in every table."""
+        return self.setup.currency
 
     @property
     def gains(self) -> pd.DataFrame:
@@ -71,6 +84,23 @@ class Cases:
     def interaction(self) -> pd.Series:
         """What rescheduling does to the gain from balancing. Below zero, it eats into it."""
         return self.rescheduled["explicit_benefit"] - self.original["explicit_benefit"]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a `scenario`: the yearly gain in each case, and their `interaction`."""
+        return self.gains.drop(columns="neither").assign(interaction=self.interaction).reset_index()
+
+    def _title(self) -> str:
+        return f"{self.setup.asset.name}: the mean yearly gain in {len(self.original):,} scenarios"
+
+    def _headlines(self) -> dict[str, Headline]:
+        money, gain = self.currency or "¤", self.gains.mean()
+        return {
+            "implicit": Headline("Following prices", gain["implicit"], money),
+            "explicit": Headline("Balancing", gain["explicit"], money),
+            "both": Headline("Both", gain["both"], money),
+            "interaction": Headline("Effect of combining", self.interaction.mean(), money),
+            "bill": Headline("Bill with neither", self.original["bill"].mean(), money),
+        }
 
 
 def simulate(
@@ -88,10 +118,12 @@ def simulate(
     return pd.concat(year.outcome(year.prices(chunk), chunk, implicit) for chunk in chunks)
 
 
-def four_cases(setup: Setup | None = None, *, scenarios: int = 1000, seed: int = 0) -> Cases:
+def four_cases(
+    setup: Setup | None = None, *, scenarios: int | range = 1000, seed: int = 0
+) -> Cases:
     """Neither response, each alone, and both, on the same scenarios."""
     year = _Year(setup, seed)
-    return _joined([year.cases(chunk) for chunk in year.chunks(scenarios, CHUNK_HOURS)])
+    return joined([year.cases(chunk) for chunk in year.chunks(scenarios, CHUNK_HOURS)])
 
 
 class Stages:
@@ -114,7 +146,7 @@ class Stages:
             if not self._done or given is self._done[0]:
                 if not self._waiting:
                     return
-                self._done = [_joined([*self._done, self._year.cases(self._waiting[0])])]
+                self._done = [joined([*self._done, self._year.cases(self._waiting[0])])]
                 del self._waiting[0]
             yield (given := self._done[0])
 
@@ -143,8 +175,10 @@ def trace(
     return pd.DataFrame(columns, year.routine.index)
 
 
-def _joined(parts: list[Cases]) -> Cases:
-    return Cases(pd.concat(p.original for p in parts), pd.concat(p.rescheduled for p in parts))
+def joined(parts: list[Cases]) -> Cases:
+    """The scenarios of several runs of one setup, as one run."""
+    original, rescheduled = zip(*((p.original, p.rescheduled) for p in parts), strict=True)
+    return Cases(pd.concat(original), pd.concat(rescheduled), parts[0].setup)
 
 
 class _Year:
@@ -169,10 +203,14 @@ class _Year:
         self.kept = whole_days(self.index, setup.asset)
         self.routine = routine(setup.asset, self.index[self.kept])
 
-    def chunks(self, scenarios: int, hours: int) -> list[range]:
-        every = range(check_count("scenarios", scenarios, 1, MOST_SCENARIOS))
+    def chunks(self, scenarios: int | range, hours: int) -> list[range]:
+        if not isinstance(scenarios, range):
+            scenarios = range(check_count("scenarios", scenarios, 1, MOST_SCENARIOS))
+        if not scenarios or scenarios.step != 1 or scenarios.start < 0:
+            raise InputError("A range of scenarios must count up in ones, as range(100, 200) does.")
+        check_count("scenarios", scenarios.stop, 1, MOST_SCENARIOS)
         size = int(np.clip(round(hours / len(self.index)), 1, 500))
-        return [every[first : first + size] for first in every[::size]]
+        return [scenarios[first : first + size] for first in range(0, len(scenarios), size)]
 
     def prices(self, scenarios: range) -> Prices:
         setup, day_ahead, imbalance = self.setup, self.real, self.imbalance
@@ -204,7 +242,8 @@ class _Year:
 
     def cases(self, scenarios: range) -> Cases:
         prices = self.prices(scenarios)
-        return Cases(self.outcome(prices, scenarios, False), self.outcome(prices, scenarios, True))
+        original, rescheduled = (self.outcome(prices, scenarios, case) for case in (False, True))
+        return Cases(original, rescheduled, self.setup)
 
     def outcome(self, prices: Prices, scenarios: range, implicit: bool) -> pd.DataFrame:
         plan, years = self.plan(prices, implicit), len(self.routine.index) / HOURS_A_YEAR

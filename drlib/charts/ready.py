@@ -1,0 +1,167 @@
+"""One call that draws any model's result, table or series."""
+
+from collections.abc import Callable
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from drlib import aggregator, baselines, cba, ces, charts, cpp, flexibility, words
+from drlib.charts.parts import finish, tip
+from drlib.errors import InputError
+from drlib.results import Result
+
+MOST_LINES = 7  # as many as the theme has colours
+
+_RESULTS: dict[type, Callable[[Any], Any]] = {
+    baselines.Estimate: lambda result: charts.baselines.event_day(result),
+    cba.Result: lambda result: charts.cba.plane(result),
+    cpp.Design: lambda result: charts.cpp.events(result, result.currency),
+    ces.Outcome: lambda result: charts.ces.day(result, {}),
+    ces.Estimate: lambda result: charts.ces.elasticities(result),
+    aggregator.Outcome: lambda result: charts.aggregator.money(result),
+    flexibility.Cases: lambda r: charts.flexibility.distribution(r.gains, r.currency),
+}
+
+
+def plot(shown: Any, currency: str | None = None) -> Any:
+    """An Altair chart of what a model returned.
+
+    shown     a result, or a table or Series as any model or reader returned it
+    currency  a code such as "EUR", to label money; by default the one that `shown` carries
+    """
+    if isinstance(shown, Result):
+        return _RESULTS[type(shown)](shown)
+    if not isinstance(shown, pd.Series | pd.DataFrame) or shown.empty:
+        raise InputError(
+            f"charts.plot takes a model's result, or a table or Series with some rows. "
+            f"It cannot draw this {type(shown).__name__}."
+        )
+    currency = currency or shown.attrs.get("currency")
+    names = shown.index if isinstance(shown, pd.Series) else [*shown.columns, *shown.index.names]
+    if isinstance(shown, pd.DataFrame) or not isinstance(names, pd.DatetimeIndex):
+        present = set(names)
+        for marks, draw in _TABLES.items():
+            if present.issuperset(marks.split()):
+                return draw(shown, currency)
+    if not isinstance(shown.index, pd.DatetimeIndex):
+        raise InputError(
+            "This table is not as a model returned it, so it has no ready chart. "
+            "Pass it with all its columns, or draw it with Altair."
+        )
+    is_price = bool(currency) or getattr(shown, "name", None) in ("price", "rate")
+    line = shown if isinstance(shown, pd.Series) else shown.mean(axis=1)
+    chart = charts.series.overview(line, currency, is_price=is_price)
+    many = "" if line is shown else f" It is the mean of {words.count(shown.shape[1], 'column')}."
+    return finish(chart, chart.title, chart.description + many, height=220)
+
+
+def _bars(values: pd.Series, measure: str, format: str = ",.3~r") -> alt.Chart:
+    table = pd.DataFrame({"name": values.index.map(str), "value": values.to_numpy()})
+    bars = alt.Chart(table, mark="bar").encode(
+        x=alt.X("value:Q", title=measure, axis={"format": format}),
+        y=alt.Y("name:N", sort=None, title=None),
+        tooltip=[alt.Tooltip("name:N", title="Case"), tip("value", measure, format)],
+    )
+    text = words.percent if "%" in format else words.number
+    title = f"{measure} runs from {text(values.min())} to {text(values.max())}"
+    return finish(bars, title, "A bar for each case.", height=max(26 * len(table), 80))
+
+
+def _lines(table: pd.DataFrame, across: str, measure: str, format: str = ",.3~r") -> alt.Chart:
+    """A line for each column, along the index."""
+    if table.shape[1] > MOST_LINES:
+        raise InputError(f"That would take {table.shape[1]} lines. Choose up to {MOST_LINES}.")
+    long = table.rename(columns=str).rename_axis(index="x", columns="series").stack()
+    kind = "T" if isinstance(table.index, pd.DatetimeIndex) else "Q"
+    lines = alt.Chart(long.rename("y").reset_index(), mark="line").encode(
+        x=alt.X(f"x:{kind}", title=across),
+        y=alt.Y("y:Q", title=measure, axis={"format": format}),
+        color=alt.Color("series:N", title=None, sort=None),
+        tooltip=["series:N", alt.Tooltip(f"x:{kind}", title=across), tip("y", measure, format)],
+    )
+    return finish(lines, f"{measure}, by {across.lower()}", "A line for each series.")
+
+
+def _spread(values: pd.Series, measure: str) -> alt.Chart:
+    bars = alt.Chart(values.to_frame("value"), mark="bar").encode(
+        x=alt.X("value:Q", bin={"maxbins": 30}, title=measure),
+        y=alt.Y("count():Q", title="Simulated years"),
+        tooltip=[alt.Tooltip("count():Q", title="Years")],
+    )
+    title = f"{measure} averages {words.number(values.mean())}"
+    return finish(bars, title, "How the simulated years are spread.")
+
+
+def _money(what: str, currency: str | None) -> str:
+    return f"{what} ({words.currency(currency)})"
+
+
+def _backtest(scores: pd.DataFrame, _: Any) -> Any:
+    if scores["meter"].nunique() == 1:
+        return charts.baselines.ranking(scores)
+    medians = scores.groupby("rule")["rrmse"].median().sort_values()
+    return _bars(medians, "The median meter's error (RRMSE)", ".0%")
+
+
+def _cpp_sweep(table: pd.DataFrame, currency: str | None) -> Any:
+    settings = table.loc[:, :"called"].columns[:-1]
+    varied = [name for name in settings if table[name].nunique() > 1] or list(settings[:1])
+    gain = _money("Retailer's gain", currency)
+    if len(varied) == 1 and table[varied[0]].dtype.kind in "iuf":
+        across = varied[0].replace("_", " ").capitalize()
+        return _lines(table.set_index(varied[0])[["gain"]], across, gain)
+    cases = table[varied].apply(lambda row: ", ".join(f"{k} {v}" for k, v in row.items()), axis=1)
+    return _bars(table["gain"].set_axis(cases), gain)
+
+
+def _cba_sweep(table: pd.DataFrame, currency: str | None) -> Any:
+    curves = table[["cost", "net_benefit"]].set_axis(["Cost", "Net benefit"], axis=1)
+    return _lines(curves, "Inconvenience β", _money("Money for the event", currency))
+
+
+def _ces_design(table: pd.DataFrame, _: Any) -> Any:
+    curves = {"Peak use": -table["peak_fall"], "Bill": table["bill_change"]}
+    return _lines(pd.DataFrame(curves), "Price ratio", "Change from a flat tariff", ".1%")
+
+
+def _accounts(table: pd.DataFrame, currency: str | None) -> Any:
+    if "meter" in table.index.names:
+        return charts.compare.winners(table, currency)
+    if "response" in table.index.names:
+        gains = table["customer_gain"].unstack().drop(columns="flat")
+        return _lines(gains, "Response", _money("Customers' gain", currency))
+    return charts.compare.parties(table, currency)
+
+
+# Each model's table is known by some of its columns. The first that fits is drawn.
+_TABLES: dict[str, Callable[[Any, str | None], Any]] = {
+    "rule meter rrmse": _backtest,
+    "meters rrmse": lambda t, _: charts.baselines.pooling(t),
+    "earned paid": lambda t, c: charts.baselines.payments(t, c),
+    "tactic lift gain": lambda t, c: charts.baselines.gaming(t, c),
+    "day baseline actual": lambda t, _: _lines(t, "Day", "Use in the window (kWh)"),
+    "beta theta net_benefit": _cba_sweep,
+    "day hour net_benefit": lambda t, c: charts.cba.year(t, c),
+    "month paying": lambda t, c: charts.cba.seasons(t, c),
+    "price share reduction": lambda t, c: _lines(
+        t[["share"]], _money("Price a kWh", c), "Households that take part", ".0%"
+    ),
+    "first second": lambda t, _: charts.cba.gap(t, "First", "Second"),
+    "duration total_hours called": lambda t, c: charts.cpp.splits(t, c),
+    "called gain": _cpp_sweep,
+    "fewest_events profit": lambda t, c: _bars(t["profit"], _money("Retailer's profit", c)),
+    "both_after_forgone": lambda t, c: charts.cpp.win_win(t, c),
+    "expected regret": lambda t, c: charts.cpp.regret({"On the forecasts": t}, c),
+    "best_gain regret": lambda t, c: charts.cpp.misjudged(t, c),
+    "ratio peak_fall": _ces_design,
+    "run profit": lambda t, _: _spread(t["profit"], "The aggregator's profit"),
+    "scenario explicit_benefit": lambda t, c: _spread(
+        t["explicit_benefit"], _money("The gain from balancing", c)
+    ),
+    "planned recovery": lambda t, _: charts.flexibility_week.load(t.iloc[: 7 * 24]),
+    "label both": lambda t, c: _bars(t.set_index("label")["both"], _money("Gain from both", c)),
+    "scenarios margin": lambda t, c: charts.flexibility.precision(t, c),
+    "payback_years npv": lambda t, c: _bars(t["npv"], _money("Net present value", c)),
+    "programme customer_gain": _accounts,
+}
