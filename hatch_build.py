@@ -19,5 +19,8 @@ class Assets(BuildHookInterface):
         build_data["artifacts"].append(BUNDLE)
         if version == "editable":  # reads both from the checkout
             return
-        for path in [*root.glob("notebooks/*.ipynb"), *root.glob("data/*.*")]:
-            build_data["force_include"][str(path)] = f"drlib/{path.parent.name}/{path.name}"
+        for pattern in ("notebooks/*.ipynb", "notebooks/pictures/*.png", "data/*.*"):
+            for path in root.glob(pattern):
+                build_data["force_include"][str(path)] = (
+                    f"drlib/{path.relative_to(root).as_posix()}"
+                )

@@ -1,13 +1,16 @@
 """What many tests share: the optional real data, and notebooks run in this process."""
 
+import linecache
 import os
 import re
 from pathlib import Path
 
 import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from drlib.locations import NOTEBOOKS
+from drlib.publishing import prose
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("DRLIB_SHARED", ROOT.parent / "shared"))
@@ -17,6 +20,15 @@ STUDIES = [name for name in PAGES if name not in ("index", "glossary")]
 
 needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="../shared/real-data is absent")
 needs_exports = pytest.mark.skipif(not EXPORTS.is_dir(), reason="../shared/exports is absent")
+PRELUDE = """
+import os, warnings
+import drlib.serving
+os.environ["DRLIB_STRICT"] = "1"
+warnings.simplefilter("error")
+"""
+NO_PROBLEM = (
+    "assert not [b for p in page.parts.values() for b in p.view.final() if b['type'] == 'problem']"
+)
 
 
 def cells(name):
@@ -27,13 +39,30 @@ def python_blocks(markdown):
     return re.findall(r"```python\n(.*?)```", markdown, flags=re.DOTALL)
 
 
-def open_page(name):
-    """Run a notebook's cells here, and return its Page. Sections run when `shown` asks."""
-    names = {}
-    for cell in cells(name):
-        if cell.cell_type == "code":
-            exec(cell.source, names)
+def run(source, names):
+    """Run a cell so that its functions' source can be found, as it can in a kernel."""
+    file = f"<cell {hash(source)}>"
+    linecache.cache[file] = len(source), None, source.splitlines(keepends=True), file
+    exec(compile(source, file, "exec"), names)
+
+
+def open_page(name, edit=("", "")):
+    """Run a dashboard's cells here, and return its Page. Sections run when `shown` asks."""
+    names = {"__name__": "__main__"}
+    for cell in prose.cells(name):
+        if cell.is_code:
+            run(cell.source.replace(*edit), names)
     return names["page"]
+
+
+def run_in_kernel(code, answers, folder):
+    """Run a notebook's code and then its solutions, with warnings as errors. Return it as saved."""
+    sources = [PRELUDE, *code, NO_PROBLEM, *answers]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(s) for s in sources])
+    NotebookClient(notebook, timeout=300, store_widget_state=False).execute(cwd=str(folder))
+    outputs = [output for cell in notebook.cells for output in cell.outputs]
+    assert not [output.text for output in outputs if output.get("name") == "stderr"]
+    return notebook
 
 
 def shown(page, part=None):

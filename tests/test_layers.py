@@ -8,7 +8,7 @@ import pytest
 
 from drlib.locations import PACKAGE
 
-BASE = {"errors", "lazy", "locations", "words", "cheapest", "series", "tariffs"}
+BASE = {"errors", "lazy", "locations", "words", "cheapest", "series", "tariffs", "results"}
 MODELS = {"baselines", "cba", "cpp", "ces", "aggregator", "flexibility", "compare"}
 FILES = {"reading", "datasets"}
 PAGES = BASE | MODELS | FILES | {"charts", "replication"}
@@ -19,11 +19,13 @@ MAY_IMPORT = {
     "datasets": BASE | FILES,
     "charts": BASE | MODELS,
     "replication": PAGES,
-    "sharing": BASE,
-    "ui": BASE | FILES | {"charts", "sharing"},
-    "export": PAGES | {"ui", "sharing"},
-    "serving": BASE | FILES | {"sharing"},
-    "cli": PAGES | {"serving", "export"},
+    "results": BASE | {"charts"},  # `plot`, when it is called, is the one import that points up
+    "assets": BASE,
+    "ui": BASE | FILES | {"charts", "assets"},
+    "pages": PAGES | {"ui"},
+    "publishing": BASE | FILES | {"charts", "assets", "ui"},
+    "serving": BASE | FILES | {"publishing"},
+    "cli": PAGES | {"serving", "publishing"},
     "__init__": BASE | {"reading"},
     "__main__": {"cli"},
 }

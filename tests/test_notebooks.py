@@ -4,18 +4,12 @@ import re
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from drlib.locations import NOTEBOOKS, TEMPLATE
-from tests.support import PAGES, STUDIES, cells, python_blocks
+from tests.support import PAGES, STUDIES, cells, python_blocks, run_in_kernel
 
 LESSONS = [name for name in STUDIES if name not in ("compare", "replication")]
-PRELUDE = """
-import os, warnings
-import drlib.serving
-os.environ["DRLIB_STRICT"] = "1"
-warnings.simplefilter("error")
-"""
+MOST_LINES = 20
 
 
 def solutions(name):
@@ -25,16 +19,20 @@ def solutions(name):
 @pytest.mark.parametrize("name", STUDIES)
 def test_notebook_and_solutions_run(name, tmp_path):
     code = [cell.source for cell in cells(name) if cell.cell_type == "code"]
-    no_problem = (
-        "assert not [b for p in page.parts.values() for b in p.view.final()"
-        " if b['type'] == 'problem']"
-    )
     answers = [block for text in solutions(name) for block in python_blocks(text)]
-    sources = [PRELUDE, *code, no_problem, *answers]
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(s) for s in sources])
-    NotebookClient(notebook, timeout=300, store_widget_state=False).execute(cwd=str(tmp_path))
-    outputs = [output for cell in notebook.cells for output in cell.outputs]
-    assert not [output.text for output in outputs if output.get("name") == "stderr"]
+    saved = run_in_kernel(code, answers, tmp_path)
+    assert len(nbformat.writes(saved)) < 2_000_000
+    for cell in saved.cells:
+        if re.search(r"@page\.(dashboard|section)", cell.source):
+            assert 'class="dr-saved"' in cell.outputs[-1].data["text/html"], cell.source
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_cells_are_short_and_the_dashboard_comes_first(name):
+    code = [cell for cell in cells(name) if cell.cell_type == "code"]
+    assert max(len(cell.source.splitlines()) for cell in code) <= MOST_LINES
+    assert "@page.dashboard" in cells(name)[1].source
+    assert not any(cell.metadata.get("jupyter") for cell in code)  # none is hidden
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -50,7 +48,7 @@ def test_notebook_is_clean_and_titled(name):
 def test_lesson_has_its_parts(name):
     prose = "\n".join(cell.source for cell in cells(name) if cell.cell_type == "markdown")
     headings = re.findall(r"^## (.*)", prose, flags=re.MULTILINE)
-    assert headings[0] == "How it works"
+    assert headings[:2] == ["In plain Python", "How it works"]
     assert headings[-2:] == ["Assumptions and limits", "Exercises"]
     assert len(solutions(name)) == prose.count("<summary>Solution") >= 4
     assert sum(bool(python_blocks(text)) for text in solutions(name)) >= 2

@@ -51,7 +51,7 @@ def test_controls_at_their_extremes(name):
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_control_is_used(name):
     page = open_page(name)
-    used = {c.name for part in page.parts.values() for c in page.settings.behind(part.function)}
+    used = {c.name for part in page.parts.values() for c in page.settings.behind(part.inputs)}
     for control in page.settings.controls.values():
         used |= control.inputs | set(inputs_of(control.when))
     assert used >= set(page.settings.controls)

@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(own)
         own.set_defaults(run=command.run)
-    options = parser.parse_args(arguments)
+    options = _parse(parser, list(sys.argv[1:] if arguments is None else arguments))
     try:
         options.run(options)
     except InputError as error:
@@ -33,3 +33,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
+    """`lab` passes on the flags after --, and any of the form --name=value that it lacks."""
+    if words[:1] != ["lab"]:
+        return parser.parse_args(words)
+    end = words.index("--") if "--" in words else len(words)
+    if not "".join(words[end + 1 : end + 2]).startswith("-"):
+        end = len(words)  # a folder's name follows
+    options, unknown = parser.parse_known_args(words[:end])
+    if not all(word.startswith("--") and "=" in word for word in unknown):
+        parser.error(f"lab does not know {' '.join(unknown)}. Put JupyterLab's flags after --.")
+    options.passed_on = unknown + words[end + 1 :]
+    return options

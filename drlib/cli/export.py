@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from drlib.export import export_page, page_names  # Altair takes seconds to import
+    from drlib.publishing.site import export_page, page_names  # Altair takes seconds to import
 
     use_data(options.data)
     names = [check_choice("page", name, page_names()) for name in options.only or page_names()]

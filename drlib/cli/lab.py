@@ -1,12 +1,12 @@
 """Copy the notebooks to a folder, never over your edits, and open JupyterLab there."""
 
 import argparse
-import json
+import os
 from pathlib import Path
 
 from drlib.cli.options import add_data, use_data
 from drlib.errors import InputError
-from drlib.locations import NOTEBOOKS
+from drlib.publishing.copies import copy_notebooks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,43 +15,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
     parser.add_argument("--no-browser", action="store_true")
     parser.add_argument("--port", type=int)
+    parser.add_argument("--allow-root", action="store_true", help="run as root, as in a container")
     add_data(parser)
+    parser.epilog = "Flags after -- go to JupyterLab, as in: drlib lab -- --ip=0.0.0.0"
+    parser.set_defaults(passed_on=[])
 
 
 def run(options: argparse.Namespace) -> None:
     use_data(options.data)
     try:
-        copy_notebooks(options.folder, solutions=not options.without_solutions)
+        kept = copy_notebooks(options.folder, solutions=not options.without_solutions)
     except OSError as error:
         raise InputError(f"Cannot copy the notebooks to {options.folder}: {error}") from None
-    if options.copy_only:
-        return
-    from jupyterlab.labapp import main as jupyterlab  # slow to import
+    for name in kept:
+        print(f"Kept your {name}. Rename it to get a fresh copy.")
+    print(f"The notebooks are in {options.folder.resolve()}", flush=True)
+    if not options.copy_only:
+        _start(options)
+
+
+def _start(options: argparse.Namespace) -> None:
+    from jupyterlab.labapp import LabApp  # slow to import
 
     arguments = [f"--ServerApp.root_dir={options.folder.resolve()}"]
-    arguments += ["--no-browser"] * options.no_browser
+    if not any("default_url" in flag for flag in options.passed_on):
+        arguments += ["--LabApp.default_url=/lab/tree/index.ipynb"]
+    arguments += ["--no-browser"] * options.no_browser + ["--allow-root"] * options.allow_root
     arguments += [f"--port={options.port}"] * (options.port is not None)
-    jupyterlab(argv=arguments)
-
-
-def copy_notebooks(folder: Path, *, solutions: bool) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for source in sorted(NOTEBOOKS.glob("*.ipynb")):
-        target, content = (
-            folder / source.name,
-            source.read_bytes() if solutions else _for_students(source),
+    server = LabApp.initialize_server(argv=arguments + options.passed_on)
+    # Only now is it known whether Jupyter's own settings allow it.
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and not server.allow_root:
+        raise InputError(
+            "You are root, so every notebook could change the whole system. If that is meant, as "
+            "in a container, run: drlib lab --allow-root"
         )
-        if not target.exists():
-            target.write_bytes(content)
-        elif target.read_bytes() != content:
-            print(f"Kept your {target.name}. Rename it to get a fresh copy.")
-    print(f"The notebooks are in {folder.resolve()}", flush=True)
-
-
-def _for_students(source: Path) -> bytes:
-    """The notebook with an empty cell to work in where each solution was."""
-    notebook = json.loads(source.read_bytes())
-    for cell in notebook["cells"]:
-        if "solution" in cell["metadata"].get("tags", []):
-            cell.update(cell_type="code", source=[], metadata={}, outputs=[], execution_count=None)
-    return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True).encode() + b"\n"
+    server.start()

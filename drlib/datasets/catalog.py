@@ -10,13 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from drlib import reading
+from drlib import reading, words
 from drlib.errors import InputError, look_up
 from drlib.locations import EXAMPLES
 from drlib.reading.limits import UPLOADS
 from drlib.reading.options import HELP
 from drlib.reading.units import parse_unit
-from drlib.series import national_holidays
+from drlib.series import fill_gaps, national_holidays
+from drlib.series.checks import nearly_complete
 
 SETTINGS_FILE = "drlib.toml"
 DATA_VARIABLE = "DRLIB_DATA"
@@ -24,6 +25,7 @@ SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet", ".xml"),
     *(".gz", ".zip", ".bz2", ".xz"),
 )
+FILLS = {"line": "Draw a straight line", "week": "Copy the week before"}
 READING_OPTIONS = tuple(option for option in HELP if option != "kind")
 
 
@@ -42,6 +44,22 @@ class Dataset:
     @property
     def holidays(self) -> pd.DatetimeIndex:
         return national_holidays(self.country, self.values.index)
+
+    def summed(self) -> "Dataset":
+        """The sum of a portfolio's meters. One gap is a gap in the sum, so gappy ones stay out."""
+        meters = pd.DataFrame(self.values)
+        if not (whole := nearly_complete(meters)).any():
+            raise InputError("every meter has too many gaps to be summed. Choose one.")
+        values = meters.loc[:, whole].sum(axis=1, skipna=False).rename("sum")
+        values.attrs, label = self.values.attrs, f"{self.label}, {whole.sum()} meters summed"
+        notes = () if whole.all() else (f"{(~whole).sum()} with many gaps are left out.",)
+        return replace(self, values=values, label=label, notes=self.notes + notes)
+
+    def filled(self, method: str) -> "Dataset":
+        """With its gaps filled by `method`: "line" or "week", as in `series.fill_gaps`."""
+        values, count = fill_gaps(self.values, method)
+        note = f"{words.count(count, 'gap')} filled: {FILLS[method].lower()}."
+        return replace(self, values=values, notes=(*self.notes, note))
 
 
 @dataclass(frozen=True)
@@ -70,8 +88,11 @@ class Entry:
 
     def open(self, kind: str | None = None, column: str | None = None) -> Dataset:
         """A Series if the file has one column or `column` names one, else a DataFrame."""
-        found = self.read(kind, **({"column": column} if column else {}))
-        values = found.meters() if found.column is None else found.series()
+        is_portfolio = kind == "portfolio"
+        found = self.read(
+            "load" if is_portfolio else kind, **({"column": column} if column else {})
+        )
+        values = found.meters() if is_portfolio or found.column is None else found.series()
         return Dataset(
             values, self.label, self.synthetic, found.currency, self.country, (), found.values
         )
@@ -123,6 +144,26 @@ def catalog() -> dict[str, Entry]:
 def example(name: str, column: str | None = None, *, kind: str | None = None) -> Dataset:
     """One of the synthetic examples, such as "homes". data/README.md lists them."""
     return look_up("example", name, examples()).open(kind, column)
+
+
+def read(
+    path: str | os.PathLike[str],
+    column: str | None = None,
+    *,
+    kind: str | None = None,
+    country: str | None = None,
+    **options: str,
+) -> Dataset:
+    """A file of your own, with its currency and holidays, as the pages open it.
+
+    path     the file
+    column   the column or meter to take; by default the only one, or else all the meters
+    kind     "load", "price" or "portfolio", which is always a table; by default what the file holds
+    country  whose public holidays apply, such as "KR" or "GB-ENG"; by default none
+    options  what the file does not say, as for `drlib.read_load`
+    """
+    file = Path(path)
+    return Entry(file.name, file.name, file, False, country, options).open(kind, column)
 
 
 def first_available(*keys: str, kind: str | None = None) -> Dataset:

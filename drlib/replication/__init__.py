@@ -5,9 +5,9 @@ where the `--data` folder has them, and the synthetic examples otherwise.
 """
 
 from drlib.lazy import submodules
-from drlib.replication.report import PAPERS, rows, table
+from drlib.replication.report import PAPERS, headlines, rows, table
 from drlib.replication.verdicts import Row, Verdict
 
-__all__ = ["PAPERS", "Row", "Verdict", "rows", "table"]
+__all__ = ["PAPERS", "Row", "Verdict", "headlines", "rows", "table"]
 
 __getattr__ = submodules(__name__)

@@ -18,6 +18,18 @@ PAPERS = {
     "aggregator": "Akkoyun (2018)",
     "flexibility": "Broka et al. (2019)",
 }
+# How the items begin that a study's page shows first: what its paper is cited for.
+_HEADLINES = (
+    *("Korea: mean cost-benefit", "Korea: threshold price at β = 0.5"),
+    *(
+        "France, shedding: threshold price at β = 0.5",
+        "France, shifting: threshold price at β = 0.5",
+    ),
+    *("May 2013: best peak rate", "Guideline 1", "Guideline 5", "Payback lowers"),
+    *("Equations 20 to 22", "Table 2: peak use at", "Tables 2 to 4", "The range 0 < ρ < 1"),
+    *("Table 8.5", "An aggregator that passes", "Consumers' fines", "Every consumer profits"),
+    *("Conclusion ", "Explicit benefit, original", "Implicit benefit, on generated"),
+)
 _BASIS = {"real": "real data", "synthetic": "synthetic data", "paper": "the paper's inputs"}
 
 
@@ -25,6 +37,11 @@ def rows(study: str | None = None) -> list[Row]:
     """The rows of one study, such as "cpp", or of all five."""
     studies = PAPERS if study is None else [check_choice("study", study, list(PAPERS))]
     return [row for name in studies for row in _rows(name, os.environ.get(DATA_VARIABLE))]
+
+
+def headlines(listed: list[Row]) -> list[Row]:
+    """The few of the `listed` rows that a reader should see first."""
+    return [row for row in listed if row.item.startswith(_HEADLINES)]
 
 
 def table(chosen: str | list[Row] | None = None) -> pd.DataFrame:

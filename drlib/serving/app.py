@@ -23,9 +23,9 @@ from voila.app import Voila
 from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.errors import InputError, check_count
 from drlib.locations import NOTEBOOKS
+from drlib.publishing.prose import PROSE_PAGES
 from drlib.serving.launching import CAN_FORK, NURSERY, ThisPython
 from drlib.serving.viewers import Login, Prose, Seats
-from drlib.sharing.prose import PROSE_PAGES
 
 ORPHAN_SECONDS = 60  # for a tab that could not say goodbye; open tabs are never culled
 TOKEN_VARIABLE = "DRLIB_TOKEN"

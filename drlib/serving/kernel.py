@@ -21,7 +21,8 @@ import drlib
 from drlib.datasets.catalog import catalog, public_series
 
 # drlib.ui makes widgets as it loads, and those must belong to one kernel.
-NOT_SHARED = ("drlib.ui", "drlib.cli", "drlib.serving", "drlib.export", "drlib.datasets.synthetic")
+WITH_WIDGETS = ("drlib.ui", "drlib.pages", "drlib.publishing")
+NOT_SHARED = (*WITH_WIDGETS, "drlib.cli", "drlib.serving", "drlib.datasets.synthetic")
 LIBRARIES = ("anywidget", "holidays.countries", "ipykernel.ipkernel", "ipykernel.debugger")
 
 

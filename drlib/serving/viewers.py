@@ -9,7 +9,7 @@ from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets import Int
 
-from drlib.sharing.prose import prose_page
+from drlib.publishing.prose import prose_page
 
 
 class Seats(AsyncMappingKernelManager):

@@ -1,14 +1,15 @@
 """The page kit. A study declares its controls and says what to show; see docs/adding-a-study.md."""
 
 from drlib.ui.blocks import Answer, Figure, Link, Notice, Progress, Row, Table
-from drlib.ui.controls import Choice, Day, Slider, Toggle
+from drlib.ui.controls import Choice, Control, Day, Slider, Toggle
 from drlib.ui.page import Page
 from drlib.ui.picker import Data
-from drlib.ui.widgets import show_charts_offline
+from drlib.ui.study import Study
 
 __all__ = [
     "Answer",
     "Choice",
+    "Control",
     "Data",
     "Day",
     "Figure",
@@ -18,8 +19,7 @@ __all__ = [
     "Progress",
     "Row",
     "Slider",
+    "Study",
     "Table",
     "Toggle",
 ]
-
-show_charts_offline()

@@ -1,5 +1,6 @@
 """What a view can show, besides plain text and Altair charts. All text stays text."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -8,7 +9,10 @@ import altair as alt
 import pandas as pd
 
 from drlib import words
+from drlib.results import Result, described
 from drlib.ui.specs import split_chart
+
+Blocks = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,20 @@ class Figure:
     label: str
     value: str
     note: str = ""
+    amount: float | None = None
+    unit: str = ""
+
+    @classmethod
+    def of(
+        cls, label: str, amount: float, unit: str, note: str = "", *, text: str = ""
+    ) -> "Figure":
+        """A figure whose change from a kept case can be worked out.
+
+        label, amount, unit, note  as the fields of those names; no note by default
+        text  the amount in words; by default as `words.quantity` gives it
+        """
+        number = float(amount) if math.isfinite(amount) else None
+        return cls(label, text or words.quantity(amount, unit), note, number, unit)
 
 
 @dataclass(frozen=True)
@@ -57,6 +75,7 @@ class Table:
 
     data: pd.DataFrame
     title: str = ""
+    folded: bool = False
 
 
 class Row:
@@ -69,7 +88,7 @@ class Row:
 def to_json(shown: Any) -> list[dict[str, Any]]:
     """A block, or a list of them, as the browser takes it. None shows nothing."""
     result: list[dict[str, Any]] = []
-    for block in _flatten(shown):
+    for block in flatten([_opened(part) for part in flatten(shown)]):
         if not isinstance(block, Figure):
             result.append(_one(block))
         elif result and result[-1]["type"] == "figures":
@@ -79,10 +98,19 @@ def to_json(shown: Any) -> list[dict[str, Any]]:
     return result
 
 
-def _flatten(shown: Any) -> list[Any]:
+def flatten(shown: Any) -> list[Any]:
+    """The blocks of nested lists, in order."""
     if isinstance(shown, list | tuple):
-        return [block for part in shown for block in _flatten(part)]
+        return [block for part in shown for block in flatten(part)]
     return [] if shown is None else [shown]
+
+
+def _opened(block: Any) -> Any:
+    """A model's result shows as its headline figures, its chart and its notes."""
+    if not isinstance(block, Result):
+        return block
+    title, rows, notes = described(block)
+    return [f"{title}.", [Figure(*row) for row in rows], block.plot(), list(map(Notice, notes))]
 
 
 def _one(block: Any) -> dict[str, Any]:
@@ -104,6 +132,7 @@ def _table(table: Table) -> dict[str, Any]:
     return {
         "type": "table",
         "title": table.title,
+        "folded": table.folded,
         "columns": [str(name) for name in data.columns],
         "numeric": [dtype.kind in "iuf" for dtype in data.dtypes],
         "rows": [list(row) for row in zip(*(_cells(c) for _, c in data.items()), strict=True)],

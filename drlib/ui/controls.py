@@ -171,7 +171,11 @@ class Slider(Control):
 
     @property
     def shown(self) -> str:
-        return " to ".join(map(self._label, self.value if self._pair else [self.value]))
+        return " to ".join(self.labels(self.value if self._pair else [self.value]))
+
+    def labels(self, values: Iterable[float]) -> list[str]:
+        """Each of `values` as the reader sees it."""
+        return [self._label(value) for value in values]
 
     def stops(self, most: int) -> list[float]:
         """Up to about `most` evenly spread positions, the present one among them."""

@@ -4,7 +4,7 @@ function fetchKit(model) {
     const timer = setTimeout(() => {
       delete globalThis.drlibLoading;
       reject(new Error("The kernel did not answer. Run this cell again."));
-    }, 60000);
+    }, 300000);
     model.on("msg:custom", async (message, buffers) => {
       if (message.do !== "assets") return;
       clearTimeout(timer);

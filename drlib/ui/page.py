@@ -1,7 +1,9 @@
 """A study page: controls, a dashboard, and the sections below it."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 import ipywidgets
@@ -9,20 +11,22 @@ from IPython import get_ipython
 from IPython.display import display
 
 from drlib.errors import InputError
-from drlib.ui.brief import brief
+from drlib.ui.blocks import Blocks
 from drlib.ui.controls import Control, Slider, inputs_of
+from drlib.ui.kept import Kept, Listing
 from drlib.ui.picker import Data
+from drlib.ui.saving import SavedOutput
 from drlib.ui.settings import Settings
-from drlib.ui.views import View
-from drlib.ui.widgets import LAYOUT, Toolbar, box, fold
+from drlib.ui.views import View, is_served
+from drlib.ui.widgets import LAYOUT, LOCK, Toolbar, box, fold
 
-BRIEF_FINDINGS = 3  # beyond the dashboard; more would no longer be brief
+DOCK_STOPS = 200
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
 class Part:
-    function: Callable[..., Any]
+    inputs: tuple[str, ...]  # the names that it reads
     view: View
     controls: tuple[Control, ...]  # the ones beside it
     is_dashboard: bool
@@ -32,7 +36,10 @@ class Page:
     """Declare the controls once. Functions then take the ones they need by name, and run again
     when those change.
 
-    `name` is the notebook's. `presets` maps a button's label to the settings that it makes.
+    name      the notebook's, without its ending
+    controls  those beside the dashboard, in order
+    presets   maps a button's label to the settings that it makes; none by default
+    reset     the label of the button that returns to the defaults, by default the paper's
     """
 
     def __init__(
@@ -44,10 +51,16 @@ class Page:
     ) -> None:
         self.name, self.presets, self._reset_label = name, dict(presets or {}), reset
         self.parts: dict[str, Part] = {}
+        self.main = next((c for c in controls if isinstance(c, Slider) and c.main), None)
         self._controls = controls
+        self._kept: Kept | None = None
+        self._saved: dict[str, SavedOutput] = {}
         self._toolbar = Toolbar()
         self._toolbar.handle("open", self._open_link)
-        self._toolbar.handle("brief", self._send_brief)
+        self._toolbar.handle("brief", lambda *_: self._toolbar.send(publisher("brief")(self)))
+        self._toolbar.handle("keep", lambda *_: self.keep())
+        self._toolbar.handle("forget", lambda *_: self.forget())
+        self._toolbar.handle("slide", self._slide)
         self.settings = Settings(self._redraw)
         self.settings.add(controls)
         self._default_query = self.settings.query()
@@ -55,10 +68,15 @@ class Page:
     def __getitem__(self, name: str) -> Any:
         """The present value of a control or a derived value."""
         self.settings.require([name], None, "The cell")
-        return self.settings[name]
+        with LOCK:
+            return self.settings[name]
+
+    def __repr__(self) -> str:
+        names = [name for name in self.settings.names if name.isidentifier()]
+        return f"<Page {self.name!r}, whose functions can take: {', '.join(names)}>"
 
     def set(self, **values: Any) -> None:
-        """Move controls from code."""
+        """Move controls from code. `values` gives each by its name, as in `page.set(hours=3)`."""
         if refused := self.settings.change(values):
             raise InputError(" ".join(refused))
 
@@ -66,95 +84,178 @@ class Page:
         """Return to the defaults. An upload stays."""
         self.settings.change({}, reset=True)
 
+    def keep(self) -> None:
+        """Pin the dashboard's figures, and show each later change against them."""
+        part = self._dashboard
+        self._pin(Kept.of(part.view.final(), self.listing(part)))
+
+    def forget(self) -> None:
+        """Let go of the kept case."""
+        self._pin(None)
+
+    def listing(self, part: Part) -> Listing:
+        """The title and value of each control on show that a `part` depends on, by its name."""
+        controls = [c for c in self.settings.behind(part.inputs) if self.settings.is_listed(c)]
+        return {control.name: (control.title, control.shown) for control in controls}
+
     def derive(self, function: Function) -> Function:
-        """Share a result under the function's name. It is computed when first needed."""
+        """Share a `function`'s result under its name. It is computed when first needed."""
         self.settings.derive(function)
         return function
 
     def dashboard(self, function: Function) -> Function:
-        """Show the function's blocks beside the page's controls."""
-        presets = [
-            self._button(label, lambda v=v: self.set(**v)) for label, v in self.presets.items()
-        ]
-        reset = self._button(self._reset_label, self.reset)
-        side = _arrange(self._controls)
-        if presets:
-            side.insert(0, box(*presets, name="dr-presets"))
-        if side:
-            side.append(reset)
-        self._show(function, self._controls, side, is_dashboard=True)
+        """Show the `function`'s blocks beside the page's controls."""
+        inputs = inputs_of(function)
+        self._show_dashboard(function.__name__, inputs, lambda v: self.settings.call(function, v))
         return function
 
     def section(self, *controls: Any) -> Any:
-        """Show a function's blocks further down, with any controls of its own.
+        """Show a function's blocks further down, with any `controls` of its own.
 
-        Use it as `@page.section` or `@page.section(ui.Slider(...))`. It runs only when in view.
+        Use it as `@page.section` or `@page.section(ui.Slider(...))`.
         """
         if len(controls) == 1 and not isinstance(controls[0], Control):
             return self.section()(controls[0])
 
         def show(function: Function) -> Function:
             self.settings.add(controls)
-            self._show(function, controls, _arrange(controls), is_dashboard=False)
+            name, inputs = function.__name__, inputs_of(function)
+            beside = (*controls, *self._controls_for(name, inputs))
+            self._show(name, inputs, lambda v: self.settings.call(function, v), beside, None)
             return function
 
         return show
 
+    @property
+    def _dashboard(self) -> Part:
+        for part in reversed(self.parts.values()):
+            if part.is_dashboard:
+                return part
+        raise InputError("The page has no dashboard yet. Run the cell that has @page.dashboard.")
+
+    def _controls_for(self, name: str, inputs: Iterable[str]) -> tuple[Control, ...]:
+        """The controls that were declared earlier for a section of this name and inputs."""
+        return ()
+
+    def _run(self, inputs: Sequence[str], work: Callable[[dict[str, Any]], Any]) -> Any:
+        """Do a part's `work`, which takes any values that stand in for the page's own."""
+        return work({})
+
+    def _show_dashboard(self, name: str, inputs: Sequence[str], work: Callable[..., Any]) -> None:
+        presets = [self._preset(label, values) for label, values in self.presets.items()]
+        side = _arrange(self._controls)
+        if presets:
+            side.insert(0, box(*presets, name="dr-presets"))
+        if side:
+            side.append(_button(self._reset_label, self.reset))
+        self._update_toolbar()
+        self._show(name, inputs, work, self._controls, side)
+
     def _show(
         self,
-        function: Callable[..., Any],
+        name: str,
+        inputs: Sequence[str],
+        work: Callable[..., Any],
         controls: tuple[Control, ...],
-        side: list[ipywidgets.Widget],
-        *,
-        is_dashboard: bool,
+        dashboard_side: list[ipywidgets.Widget] | None,
     ) -> None:
-        self.settings.require(inputs_of(function), None, function.__name__)
-        view = View(lambda: self.settings.call(function), lambda: self._sources(function))
+        self.settings.require(inputs, None, name)
+        view = View(lambda: self._run(inputs, work), lambda blocks: self._finish(blocks, part))
+        part = Part(tuple(inputs), view, controls, is_dashboard=dashboard_side is not None)
+        side = dashboard_side or _arrange(controls)
         children = [box(view.panel, name="dr-result")]
         if side:
             children.insert(0, box(*side, name="dr-controls"))
-        if is_dashboard:
+        if part.is_dashboard:
             children.append(box(self._toolbar, name="dr-tools"))
-        kind = "dr-dashboard" if is_dashboard else "dr-section"
-        widget = box(
-            box(*children, name="dr-grid" + " dr-has-controls" * bool(side)), name=f"dr {kind}"
-        )
-        self.parts[function.__name__] = Part(function, view, controls, is_dashboard)
-        self._toolbar.sliders += sum(isinstance(control, Slider) for control in controls)
-        view.invalidate(now=is_dashboard)
-        if get_ipython():
-            display(widget)
+        grid = box(*children, name="dr-grid" + " dr-has-controls" * bool(side))
+        widget = box(grid, name="dr dr-dashboard" if part.is_dashboard else "dr dr-section")
+        with LOCK:
+            self.parts[name] = part
+            self._toolbar.sliders += sum(isinstance(control, Slider) for control in controls)
+            view.invalidate(now=part.is_dashboard)
+            if shell := get_ipython():
+                # With no text of its own, since a converted notebook would show that.
+                display(widget._repr_mimebundle_() | {"text/plain": ""}, raw=True)
+                if not is_served():
+                    self._keep_saved(name, part, shell)
 
-    def _sources(self, function: Callable[..., Any]) -> str:
-        files = [c for c in self.settings.behind(function) if isinstance(c, Data)]
-        return " ".join(f"{c.label}: {c.shown}." for c in files if self.settings.is_shown(c))
+    def _keep_saved(self, name: str, part: Part, shell: Any) -> None:
+        if not self._saved:
+            shell.events.register("post_run_cell", self._after_cell)
+        part.view.finish()
+        self._saved[name] = SavedOutput(
+            part.view, lambda: publisher("snapshot")(part.view.panel.blocks, self.listing(part))
+        )
+        part.view.panel.handle("settled", self._save)
+
+    def _after_cell(self, _: Any) -> None:
+        with LOCK:  # the cell may have moved a control, with no browser there to ask for the rest
+            for part in self.parts.values():
+                if part.is_dashboard:
+                    part.view.finish()
+            self._save()
+
+    def _save(self, *_: Any) -> None:
+        for saved in self._saved.values():
+            saved.update()
+
+    def _finish(self, blocks: Blocks, part: Part) -> Blocks:
+        """Add the kept case, and the names of the data."""
+        if part.is_dashboard and self._kept:
+            blocks = self._kept.beside(blocks, self.listing(part))
+        files = [c for c in self.settings.behind(part.inputs) if isinstance(c, Data)]
+        text = " ".join(f"{c.label}: {c.shown}." for c in files if self.settings.is_shown(c))
+        return blocks + ([{"type": "source", "text": text}] if text else [])
+
+    def _pin(self, kept: Kept | None) -> None:
+        self._kept, self._toolbar.kept = kept, kept is not None
+        self._dashboard.view.invalidate(now=True)
 
     def _redraw(self, moved: Set[str], affected: Set[str]) -> None:
         for part in self.parts.values():
-            if not affected.isdisjoint(inputs_of(part.function)):
+            if not affected.isdisjoint(part.inputs):
                 is_beside = any(control.name in moved for control in part.controls)
                 part.view.invalidate(now=part.is_dashboard or is_beside)
-        query = self.settings.query()
+        if self.parts:
+            self._update_toolbar()
+
+    def _update_toolbar(self) -> None:
+        query, main = self.settings.query(), self.main
         with self._toolbar.hold_sync():
             self._toolbar.query = "" if query == self._default_query else query
             self._toolbar.private, self._toolbar.notices = self.settings.has_upload, []
+            if main and main.facts:
+                stops = main.stops(DOCK_STOPS)
+                place = {"stops": stops, "position": stops.index(main.value)}
+                self._toolbar.main = place | {"title": main.title, "labels": main.labels(stops)}
+
+    def _slide(self, message: dict[str, Any], _: Any) -> None:
+        if self.main:
+            self.settings.change({self.main.name: message.get("value")})
+        self._toolbar.send({"do": "slid"})
 
     def _open_link(self, message: dict[str, Any], _: Any) -> None:
         self._toolbar.notices = self.settings.open_link(str(message.get("query", "")))
         self._toolbar.send({"do": "opened"})
 
-    def _send_brief(self, *_: Any) -> None:
-        chosen = list(self.parts.items())[: 1 + BRIEF_FINDINGS]
-        views = {name: part.view for name, part in chosen}
-        used = {c.name for _, part in chosen for c in self.settings.behind(part.function)}
-        controls = [c for name, c in self.settings.controls.items() if name in used]
-        self._toolbar.send(brief(self.name, views, self.settings.listed(controls)))
+    def _preset(self, label: str, values: Mapping[str, Any]) -> ipywidgets.Button:
+        def apply() -> None:
+            self._toolbar.notices = self.settings.change(values)
 
-    @staticmethod
-    def _button(label: str, action: Callable[..., None]) -> ipywidgets.Button:
-        button = ipywidgets.Button(description=label, layout=LAYOUT)
-        button.on_click(lambda _: action())
-        return button
+        return _button(label, apply)
+
+
+@cache
+def publisher(name: str) -> Callable[..., Any]:
+    """What writes a "brief", "script" or "snapshot". `drlib.publishing` supplies each."""
+    return entry_points(group="drlib.publishing")[name].load()
+
+
+def _button(label: str, action: Callable[[], None]) -> ipywidgets.Button:
+    button = ipywidgets.Button(description=label, layout=LAYOUT)
+    button.on_click(lambda _: action())
+    return button
 
 
 def _arrange(controls: Sequence[Control]) -> list[ipywidgets.Widget]:

@@ -1,24 +1,25 @@
 """The data picker: an example, a file of the --data folder, or an upload."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from drlib import charts, words
 from drlib.datasets import Dataset, Entry, catalog
+from drlib.datasets.catalog import FILLS
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
 from drlib.reading.units import LOAD_UNITS, price_units
 from drlib.reading.zones import BY_OFFSETS
-from drlib.series import fill_gaps, step_of
-from drlib.series.checks import describe_step, nearly_complete
+from drlib.series import step_of
+from drlib.series.checks import describe_step
 from drlib.ui.controls import Control, dropdown, offer
 from drlib.ui.views import View, is_strict
 from drlib.ui.widgets import Upload, box, fold, set_visible
 
 UPLOAD, NONE, SUM = "upload", "none", "(sum)"
-FILLS = {"": "Leave them missing", "line": "Draw a straight line", "week": "Copy the week before"}
 # A control's title is typeset, so it never holds a file's own words. The question is shown as text.
 TITLES = {
     "column": "Column",
@@ -95,6 +96,11 @@ class Data(Control):
     @property
     def is_private(self) -> bool:
         return self._key == UPLOAD
+
+    @property
+    def choice(self) -> tuple[Entry, str, dict[str, str]]:
+        """The chosen file, the kind of data wanted, and any column, gaps and answers."""
+        return self._entries[self._key], self._kind, {k: v for k, v in self._parts.items() if v}
 
     def upload(self, file_name: str, content: bytes) -> None:
         """The file stays in this kernel's memory, and nowhere else."""
@@ -198,11 +204,12 @@ class Data(Control):
 
     def _dataset(self, entry: Entry, menus: Menus) -> Dataset:
         found = self._read(entry)
-        table, label, notes = found.values, entry.label, []
-        meters = found.meters()
-        values: pd.Series | pd.DataFrame = meters
+        table, meters = found.values, found.meters()
+        data = Dataset(
+            meters, entry.label, entry.synthetic, found.currency, entry.country, (), meters
+        )
         if self._kind != "portfolio" and table.shape[1] == 1:
-            values = table.iloc[:, 0]
+            data = replace(data, values=table.iloc[:, 0])
         elif self._kind != "portfolio":
             columns = {str(name): str(name) for name in table.columns}
             first = found.column or ("" if self.is_private else next(iter(columns)))
@@ -214,23 +221,14 @@ class Data(Control):
                 self._parts["column"] = ""
                 raise InputError(f"it has {table.shape[1]} columns. Choose one under “{title}”.")
             if column == SUM:
-                whole = nearly_complete(meters)
-                if not whole.any():
-                    raise InputError("every meter has too many gaps to be summed. Choose one.")
-                values = meters.loc[:, whole].sum(axis=1, skipna=False).rename("sum")
-                values.attrs, label = table.attrs, f"{label}, {whole.sum()} meters summed"
-                if not whole.all():
-                    notes.append(f"{(~whole).sum()} with many gaps are left out.")
+                data = data.summed()
             else:
-                values, label = table[column], f"{label}, {column}"
-        if self._fillable and values.isna().to_numpy().any():
-            menus["gaps"] = "Missing values", FILLS
+                data = replace(data, values=table[column], label=f"{entry.label}, {column}")
+        if self._fillable and data.values.isna().to_numpy().any():
+            menus["gaps"] = "Missing values", {"": "Leave them missing"} | FILLS
             if method := self._parts.get("gaps"):
-                values, filled = fill_gaps(values, method)
-                notes.append(f"{words.count(filled, 'gap')} filled: {FILLS[method].lower()}.")
-        return Dataset(
-            values, label, entry.synthetic, found.currency, entry.country, tuple(notes), meters
-        )
+                data = data.filled(method)
+        return data
 
     def _show(self, usual: Menus, corrections: Menus) -> None:
         menus = usual | corrections

@@ -1,25 +1,30 @@
 """A page's settings: its controls, the values derived from them, and the link that holds them."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from drlib.errors import InputError
 from drlib.ui.controls import Control, inputs_of
 from drlib.ui.picker import Data
-from drlib.ui.widgets import set_visible
+from drlib.ui.widgets import LOCK, set_visible
 
 LINK_LIMIT = 4000
 NOT_OURS = ("token", "template", "theme", "redirects", "_xsrf", "utm_", "fbclid", "gclid")
+
+
+class Derived(NamedTuple):
+    function: Callable[..., Any]
+    inputs: tuple[str, ...]
 
 
 class Settings:
     def __init__(self, on_change: Callable[[set[str], set[str]], None]) -> None:
         """`on_change` gets the names that were set, and all the names that this affects."""
         self.controls: dict[str, Control] = {}
-        self._derived: dict[str, Callable[..., Any]] = {}
-        self._known: dict[str, Any] = {}
+        self.derived: dict[str, Derived] = {}
+        self.known: dict[str, Any] = {}
         self._unsettled: set[str] = set()
         self._on_change, self._changing = on_change, False
 
@@ -31,19 +36,27 @@ class Settings:
             control.on_change = lambda name=control.name: self._moved(name)  # type: ignore[misc]
         self._show_and_hide()
 
-    def derive(self, function: Callable[..., Any]) -> None:
-        name = function.__name__
-        others = {*self.controls, *self._derived} - {name}
-        self.require(inputs_of(function), others, name)
-        self._derived[name] = function
+    @property
+    def names(self) -> list[str]:
+        return [*self.controls, *self.derived]
+
+    def derive(
+        self, function: Callable[..., Any], name: str = "", inputs: Sequence[str] | None = None
+    ) -> None:
+        """Share a function's result. By default it goes by its own name and its parameters'."""
+        name, inputs = name or function.__name__, inputs or inputs_of(function)
+        self.require(inputs, None, function.__name__)
+        if name in self.needs(inputs) - set(self.controls):
+            raise InputError(f"{function.__name__} asks for something that comes from itself.")
+        self.derived[name] = Derived(function, tuple(inputs))
         self._on_change(set(), self._forget({name}))
 
     def require(self, names: Iterable[str], known: Iterable[str] | None, who: str) -> None:
-        known = [*self.controls, *self._derived] if known is None else list(known)
+        known = self.names if known is None else list(known)
         if unknown := sorted(set(names) - set(known)):
             raise InputError(
                 f"{who} asks for {', '.join(unknown)}, which the page has not declared above it. "
-                f"It has: {', '.join(known)}."
+                f"It has: {', '.join(filter(str.isidentifier, known))}."
             )
 
     def __getitem__(self, name: str) -> Any:
@@ -51,21 +64,32 @@ class Settings:
             if name in self._unsettled:  # raises the error that left it so
                 self.controls[name].reset(self.call)
             return self.controls[name].value
-        if name not in self._known:
-            self._known[name] = self.call(self._derived[name])
-        return self._known[name]
+        if name not in self.known:
+            self.known[name] = self._work_out(name, {})
+        return self.known[name]
 
-    def call(self, function: Callable[..., Any]) -> Any:
-        """Call a function with the settings that its parameters name."""
-        return function(**{name: self[name] for name in inputs_of(function)})
+    def call(self, function: Callable[..., Any], values: Mapping[str, Any] | None = None) -> Any:
+        """Call a function with the settings that it names, or with `values` in their place."""
+        return function(**{name: self.trial(name, values or {}) for name in inputs_of(function)})
 
-    def behind(self, function: Callable[..., Any]) -> list[Control]:
-        """The controls that a function depends on, directly or through derived values."""
-        names = set(inputs_of(function))
-        for name, derived in reversed(self._derived.items()):
-            if name in names:
-                names |= set(inputs_of(derived))
-        return [control for name, control in self.controls.items() if name in names]
+    def trial(self, name: str, values: Mapping[str, Any]) -> Any:
+        """A value as it would be with `values` in place of the page's own. Nothing is changed."""
+        if name in values:
+            return values[name]
+        if values and not self.needs([name]).isdisjoint(values):
+            return self._work_out(name, values)
+        return self[name]
+
+    def needs(self, names: Iterable[str]) -> set[str]:
+        """These names, and all that their values are derived from."""
+        names = set(names)
+        derived = [self.derived[name] for name in names & self.derived.keys() - {*self.controls}]
+        return names.union(*(self.needs(one.inputs) for one in derived))
+
+    def behind(self, names: Iterable[str]) -> list[Control]:
+        """The controls that these names depend on, directly or through derived values."""
+        needed = self.needs(names)
+        return [control for name, control in self.controls.items() if name in needed]
 
     def change(self, values: Mapping[str, Any], *, reset: bool = False) -> list[str]:
         """Set several controls and redraw once. Return a sentence for each value refused."""
@@ -77,7 +101,8 @@ class Settings:
             f"This page has no setting “{n[:40]}”." for n in wanted if n not in self.controls
         ]
         stale = {n for n, c in self.controls.items() if reset and not _is_upload(c)}
-        return refused + self._propagate(set(), stale, wanted)
+        with LOCK:
+            return refused + self._propagate(set(), stale, wanted)
 
     def query(self) -> str:
         parts: dict[str, str] = {}
@@ -105,13 +130,18 @@ class Settings:
             return control.when is None or bool(self.call(control.when))
         return True
 
-    def listed(self, controls: Iterable[Control]) -> list[tuple[str, str]]:
-        """The name and value of each control that is on show, in a reader's words."""
-        return [(c.title, c.shown) for c in controls if c.facts and self.is_shown(c)]
+    def is_listed(self, control: Control) -> bool:
+        return bool(control.facts) and self.is_shown(control)
+
+    def _work_out(self, name: str, values: Mapping[str, Any]) -> Any:
+        function, inputs = self.derived[name]
+        arguments = [self.trial(needed, values) for needed in inputs]
+        return function(**dict(zip(inputs_of(function), arguments, strict=True)))
 
     def _moved(self, name: str) -> None:
-        if not self._changing:
-            self._propagate({name}, set(), {})
+        with LOCK:
+            if not self._changing:
+                self._propagate({name}, set(), {})
 
     def _propagate(
         self, moved: set[str], stale: set[str], wanted: Mapping[str, Mapping[str, Any]]
@@ -152,12 +182,10 @@ class Settings:
             self._unsettled.add(control.name)
 
     def _forget(self, names: set[str]) -> set[str]:
-        names = set(names)
-        for name, function in self._derived.items():
-            if name in names or names.intersection(inputs_of(function)):
-                self._known.pop(name, None)
-                names.add(name)
-        return names
+        outdated = {name for name in self.derived if not self.needs([name]).isdisjoint(names)}
+        for name in outdated:
+            self.known.pop(name, None)
+        return names | outdated
 
     def _show_and_hide(self) -> None:
         for control in self.controls.values():

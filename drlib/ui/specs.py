@@ -9,7 +9,7 @@ import altair as alt
 import pandas as pd
 from altair.utils import schemapi
 
-from drlib.series import local_clock
+from drlib.charts.pictures import wall_clock
 
 
 def split_chart(chart: Any) -> dict[str, Any]:
@@ -25,11 +25,6 @@ def split_chart(chart: Any) -> dict[str, Any]:
     alt.data_transformers.register("drlib", name_table)
     with alt.data_transformers.enable("drlib"):
         spec = chart.to_dict(validate=schemapi.DEBUG_MODE)
-    return from_spec(spec, tables)
-
-
-def from_spec(spec: dict[str, Any], tables: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    spec = dict(spec)
     title = spec.pop("title", "")
     if isinstance(title, dict):
         title = title.get("text", "")
@@ -43,9 +38,7 @@ def from_spec(spec: dict[str, Any], tables: dict[str, dict[str, Any]]) -> dict[s
 
 
 def _columns(table: pd.DataFrame) -> dict[str, Any]:
-    """Times go as the wall clock shows them, so that a reader's own zone cannot move them."""
+    table = wall_clock(table)
     dates = [name for name, dtype in table.dtypes.items() if dtype.kind == "M"]
-    if dates:
-        table = table.assign(**{n: local_clock(pd.DatetimeIndex(table[n])) for n in dates})
     rows = table.to_json(orient="values", date_format="iso", date_unit="s", double_precision=8)
     return {"columns": [str(name) for name in table.columns], "dates": dates, "rows": rows}

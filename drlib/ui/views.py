@@ -10,10 +10,9 @@ from typing import Any
 from altair.utils.schemapi import debug_mode
 
 from drlib.errors import InputError
-from drlib.ui.blocks import Progress, to_json
+from drlib.ui.blocks import Blocks, Progress, to_json
 from drlib.ui.widgets import Panel
 
-Blocks = list[dict[str, Any]]
 Step = tuple[Blocks | Progress, bool]  # and whether more may follow
 log = logging.getLogger("drlib")
 
@@ -23,6 +22,16 @@ def is_strict() -> bool:
     return bool(os.environ.get("DRLIB_STRICT"))
 
 
+def is_served() -> bool:
+    """Whether this kernel is behind a dashboard, and not a notebook that someone edits."""
+    return "VOILA_BASE_URL" in os.environ
+
+
+def steps_of(shown: Any) -> Iterator[Any]:
+    """What a function yielded, or the one thing that it returned."""
+    return shown if inspect.isgenerator(shown) else iter([shown])
+
+
 class View:
     """`produce` returns blocks, or yields blocks and Progress; each yield lets a newer setting in.
 
@@ -30,8 +39,10 @@ class View:
     work for an older setting is simply never asked for again.
     """
 
-    def __init__(self, produce: Callable[[], Any], footer: Callable[[], str] = str) -> None:
-        self._produce, self._footer = produce, footer
+    def __init__(
+        self, produce: Callable[[], Any], complete: Callable[[Blocks], Blocks] = list
+    ) -> None:
+        self._produce, self._complete = produce, complete
         self._steps: Iterator[Step] | None = None
         self._tickets = 0
         self.panel = Panel()
@@ -40,8 +51,7 @@ class View:
     def invalidate(self, *, now: bool = False) -> None:
         self._steps = self.steps()
         if is_strict():
-            while self._steps:
-                self._advance()
+            self.finish()
         elif now:
             self.panel.send({"do": "busy"})
             self._advance()
@@ -49,6 +59,15 @@ class View:
             with self.panel.hold_sync():
                 self.panel.stale, self.panel.progress = True, None
                 self.panel.ticket = self._new_ticket()
+
+    @property
+    def is_done(self) -> bool:
+        return self._steps is None
+
+    def finish(self) -> None:
+        """Do all the work that is left, without waiting to be asked."""
+        while self._steps:
+            self._advance()
 
     def final(self) -> Blocks:
         """What the view shows once all its work is done."""
@@ -63,14 +82,14 @@ class View:
             with debug_mode(is_strict()):
                 shown = self._produce()
             if not inspect.isgenerator(shown):
-                yield self._with_footer(shown), False
+                yield self._blocks(shown), False
                 return
             while True:
                 with debug_mode(is_strict()):
                     step = next(shown, StopIteration)
                 if step is StopIteration:
                     return
-                yield (step if isinstance(step, Progress) else self._with_footer(step)), True
+                yield (step if isinstance(step, Progress) else self._blocks(step)), True
         except InputError as error:
             yield [{"type": "problem", "text": str(error)}], False
         except Exception as error:
@@ -97,10 +116,9 @@ class View:
             self.panel.ticket = self._new_ticket() if more else 0
         self.panel.send({"do": "done"})
 
-    def _with_footer(self, shown: Any) -> Blocks:
+    def _blocks(self, shown: Any) -> Blocks:
         with debug_mode(is_strict()):
-            blocks = to_json(shown)
-        return blocks + ([{"type": "source", "text": text}] if (text := self._footer()) else [])
+            return self._complete(to_json(shown))
 
     def _new_ticket(self) -> int:
         self._tickets += 1
@@ -108,7 +126,7 @@ class View:
 
 
 def _apology(error: Exception) -> str:
-    if "VOILA_BASE_URL" not in os.environ:  # whoever edits the cell needs the cause
+    if not is_served():  # whoever edits the cell needs the cause
         return f"This cell's function failed. {type(error).__name__}: {error}"
     # The message may quote an upload, and uploads never go in a log.
     frames = " > ".join(f"{f.function}:{f.lineno}" for f in inspect.trace(0))

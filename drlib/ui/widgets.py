@@ -1,21 +1,22 @@
 """The kit's own widgets. Their browser side is template/static/kit.js."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import altair as alt
 import anywidget
 import ipywidgets
 import traitlets
 
-from drlib.sharing.assets import asset
-from drlib.ui.specs import from_spec
+from drlib.assets import asset
 
 UPLOAD_LIMIT = 50 * 2**20
 ASSETS = ("kit.css", "vega.js", "kit.js")
 # Every widget would otherwise bring a Layout of its own, which doubles what a page must load.
 LAYOUT = ipywidgets.Layout()
+# JupyterLab delivers the browser's messages on a thread of their own, even while a cell runs.
+LOCK = threading.RLock()
 
 
 def box(*children: ipywidgets.Widget, name: str) -> ipywidgets.Box:
@@ -48,7 +49,8 @@ class KitWidget(anywidget.AnyWidget):
 
     def _receive(self, _: Any, message: Any, buffers: list[bytes]) -> None:
         if isinstance(message, dict) and (handler := self._handlers.get(str(message.get("do")))):
-            handler(message, buffers)
+            with LOCK:
+                handler(message, buffers)
 
     def _send_assets(self, *_: Any) -> None:
         """JupyterLab has no page template, so it gets the kit from the kernel, once."""
@@ -67,18 +69,22 @@ class Panel(KitWidget):
     ticket = traitlets.Int(0).tag(sync=True)
     stale = traitlets.Bool(False).tag(sync=True)
     progress: Any = traitlets.Dict(allow_none=True, default_value=None).tag(sync=True)
+    saved = traitlets.Bool(False).tag(sync=True)  # if so, the browser says when it has settled
 
     def __init__(self, **traits: Any) -> None:
         super().__init__("panel", **traits)
 
 
 class Toolbar(KitWidget):
-    """Keeps the address in step with the settings, and offers the link and the brief."""
+    """Keeps the address in step with the settings, and offers the page's tools."""
 
     query = traitlets.Unicode().tag(sync=True)
     notices: Any = traitlets.List().tag(sync=True)
     private = traitlets.Bool(False).tag(sync=True)
     sliders = traitlets.Int(0).tag(sync=True)
+    scripted = traitlets.Bool(False).tag(sync=True)
+    kept = traitlets.Bool(False).tag(sync=True)
+    main: Any = traitlets.Dict().tag(sync=True)  # the slider that stays within reach
 
     def __init__(self) -> None:
         super().__init__("toolbar")
@@ -105,14 +111,3 @@ class Upload(KitWidget):
             content, self._pieces = bytes(self._pieces), bytearray()
             self._deliver(str(message.get("name"))[:120], content)
         self.send({"do": "taken", "fits": fits})
-
-
-def show_charts_offline() -> None:
-    """Draw any Altair chart with the bundled Vega. Altair's own renderer needs the internet."""
-
-    def render(spec: dict[str, Any], **_: Any) -> Any:
-        return Panel(blocks=[from_spec(spec, {})])._repr_mimebundle_()
-
-    alt.renderers.register("drlib", render)
-    alt.renderers.enable("drlib")
-    alt.data_transformers.enable("default", max_rows=100_000)

@@ -52,5 +52,5 @@ def test_every_section_survives_an_odd_setting(settings):
     page = open_page("ces")
     page.set(**settings)
     assert text_of(shown(page), "answer")
-    for part in set(page.parts) - {"measured", "the_tables", "verdicts"}:
+    for part in set(page.parts) - {"measured", "the_tables", "published"}:
         assert shown(page, part)

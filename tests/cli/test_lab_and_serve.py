@@ -28,7 +28,7 @@ def test_serve_says_when_the_data_folder_is_missing(tmp_path, capsys):
 
 def test_students_get_the_questions_without_the_solutions(tmp_path):
     assert main(["lab", str(tmp_path), "--copy-only", "--without-solutions"]) == 0
-    for path in tmp_path.iterdir():
+    for path in tmp_path.glob("*.ipynb"):
         nbformat.validate(nbformat.read(path, as_version=4))
         assert "<summary>Solution" not in path.read_text(encoding="utf-8")
     assert "**4. Write code.**" in (tmp_path / "baselines.ipynb").read_text(encoding="utf-8")

@@ -69,7 +69,7 @@ def test_page_applies_a_cap_and_holds_the_bill(page):
     page.set(rule="cap", rate=0.4, hold=True)
     answer = text_of(shown(page), "answer")
     assert "$0.40 a kWh" in answer and "the same as before" in answer
-    assert page["result"].bill == pytest.approx(0.12 * page["data"][0].sum())
+    assert page["result"].bill == pytest.approx(0.12 * page["demand"].sum())
 
 
 @pytest.mark.parametrize(
@@ -88,12 +88,12 @@ def test_every_section_copes(page, settings):
 
 
 def test_the_findings_that_the_prose_states(page):
-    plan, terms, data = page["plan"], page["terms"], page["data"]
+    plan = page["plan"]
     assert plan.peak_kw > plan.peak_kw_before
     assert 0.5 < plan.curtailed / plan.demand[plan.starts].sum() < 0.6
     assert plan.bill_change > plan.saving
     by_elasticity = cpp.misjudge(plan, elasticity=[-0.025, -0.1])["regret"]
     assert by_elasticity.min() > cpp.misjudge(plan, payback_ratio=[0, 1.5])["regret"].max()
-    for payback, sign in [(None, 1), (terms["payback"], -1)]:
-        still = cpp.design(*data, **terms | {"payback": payback})
+    for payback, sign in [(None, 1), (page["payback"], -1)]:
+        still = cpp.redesign(plan, payback=payback)
         assert np.sign(cpp.sweep(still, supply_slope=[3e-8])["gain"][0] - still.gain) == sign

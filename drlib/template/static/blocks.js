@@ -17,10 +17,12 @@ const CONTENT = {
     return [link];
   }],
   figures: ["dl", (block) =>
-    block.figures.map(({ label, value, note }) =>
-      make("div", "", make("dt", "", label), make("dd", "dr-value", value), make("dd", "dr-note", note)),
+    block.figures.map(({ label, value, note, kept }) =>
+      make("div", "", make("dt", "", label), make("dd", "dr-value", value),
+        ...(kept ? [make("dd", "dr-change", kept)] : []), make("dd", "dr-note", note)),
     ),
   ],
+  kept: ["div", (block) => [make("b", "", block.text), ...block.changes.map((text) => make("span", "", text))]],
   table: ["div", (block) => {
     const row = (tag, cells) =>
       make("tr", "", ...cells.map((text, n) => make(tag, block.numeric[n] ? "dr-number" : "", text)));
@@ -34,11 +36,9 @@ const CONTENT = {
     const rows = block.rows.map((cells) =>
       cells.map((text, n) => (block.numeric[n] && +text.replace("−", "-").replaceAll(",", "")) || text));
     const download = () => save(fileName(block.title || "table", "csv"), csv(block.columns, rows), "text/csv");
-    return [
-      ...(block.title ? [make("div", "dr-chart-title", block.title)] : []),
-      scroller,
-      make("div", "dr-downloads", button("CSV", download, "Download this table as CSV")),
-    ];
+    const content = [scroller, make("div", "dr-downloads", button("CSV", download, "Download this table as CSV"))];
+    if (block.folded) return [make("details", "", make("summary", "", block.title), ...content)];
+    return [...(block.title ? [make("div", "dr-chart-title", block.title)] : []), ...content];
   }],
 };
 

@@ -38,6 +38,17 @@ export function csv(columns, rows) {
   return "\ufeff" + [columns, ...rows].map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n";
 }
 
+// JupyterLab builds a widget before it puts it in the page.
+export function whenAttached(node, action) {
+  let timer;
+  const watch = (wait) => {
+    if (node.isConnected) action();
+    else timer = setTimeout(watch, wait, Math.min(wait * 1.2, 300));
+  };
+  timer = setTimeout(watch, 0, 5);
+  return () => clearTimeout(timer);
+}
+
 export function reply(model, name) {
   return new Promise((resolve) => {
     model.on("msg:custom", function listen(message) {

@@ -3,6 +3,7 @@
 import { Screen } from "./blocks.js";
 import { mendControls } from "./controls.js";
 import { panel } from "./panel.js";
+import { contents } from "./reach.js";
 import { toolbar, watchKernel } from "./toolbar.js";
 import { upload } from "./upload.js";
 
@@ -18,6 +19,7 @@ function showSaved(part) {
   };
   slider?.addEventListener("input", show);
   show();
+  if (part.matches(".dr-dashboard")) contents(part);
 }
 
 document.addEventListener("drlib:painted", () => requestAnimationFrame(mendControls));

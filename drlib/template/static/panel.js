@@ -1,5 +1,5 @@
 // The widget that shows a view, and asks the kernel for more while it is in sight.
-import { make } from "./dom.js";
+import { make, whenAttached } from "./dom.js";
 import { Screen } from "./blocks.js";
 
 export function panel(model, el) {
@@ -20,6 +20,8 @@ export function panel(model, el) {
     label.textContent = progress?.text ?? "Working…";
     progress ? (bar.value = progress.share) : bar.removeAttribute("value");
     clearTimeout(timer);
+    // The copy that a notebook saves takes a moment to draw, so it waits for the reader to pause.
+    if (model.get("saved") && root.dataset.state === "ready") timer = setTimeout(() => model.send({ do: "settled" }), 400);
     if (!ticket || !inView || ticket === asked) return;
     // After a change, wait a moment: the reader may still be dragging.
     const wait = !model.get("blocks").length ? 0 : stale && !progress ? 250 : progress ? 0 : 120;
@@ -45,14 +47,12 @@ export function panel(model, el) {
     refresh();
   }, { rootMargin: "200px 0px" });
   // A chart needs its width, so nothing is drawn until the panel is in the page.
-  const watch = (wait = 5) => {
-    if (!root.isConnected) return (attaching = setTimeout(watch, wait, Math.min(wait * 1.2, 300)));
+  const stopWaiting = whenAttached(root, () => {
     // On a phone a result has no box of its own to watch, so its frame is watched.
     observer.observe(root.closest(".dr-result")?.parentElement ?? root);
     model.on("change:blocks", paint);
     paint();
-  };
-  let attaching = setTimeout(watch);
+  });
   for (const name of ["ticket", "progress", "stale"]) model.on(`change:${name}`, refresh);
   model.on("msg:custom", (message) => {
     busy = message.do === "busy";
@@ -60,7 +60,7 @@ export function panel(model, el) {
   });
   refresh();
   return () => {
-    clearTimeout(attaching);
+    stopWaiting();
     observer.disconnect();
     screen.remove();
   };

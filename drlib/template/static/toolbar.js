@@ -1,7 +1,8 @@
-// The link in the address bar, the brief, and the notice of a lost kernel.
-import { button, make, reply, save } from "./dom.js";
+// The link in the address bar, the script, the kept case, the brief, and the notice of a lost kernel.
+import { button, make, reply, save, whenAttached } from "./dom.js";
 import { picture } from "./charts.js";
 import { PlainBlock } from "./blocks.js";
+import { contents, dock } from "./reach.js";
 
 async function copy(text) {
   if (navigator.clipboard) return navigator.clipboard.writeText(text);
@@ -14,11 +15,17 @@ async function copy(text) {
 }
 
 export function toolbar(model, el) {
-  const [notices, said] = [make("div", "mathjax_ignore"), make("span", "dr-said")];
+  const [notices, said] = [make("div", "mathjax_ignore"), make("span", "dr-said mathjax_ignore")];
   said.setAttribute("role", "status");
   const buttons = make("div", "dr-toolbar");
   el.classList.add("dr-widget");
   el.append(buttons);
+  const keep = button("Keep this case", () => model.send({ do: "keep" }));
+  const forget = button("Forget the kept case", () => model.send({ do: "forget" }));
+  const showKept = () => (forget.hidden = !model.get("kept"));
+  model.on("change:kept", showKept);
+  showKept();
+  if (model.get("main").stops) buttons.append(keep, forget);
   const showNotices = () => {
     notices.replaceChildren(...model.get("notices").map((text) => make("p", "dr-notice dr-link-notice", text)));
     el.closest(".dr")?.prepend(notices); // above the answer, where it will be seen
@@ -50,6 +57,7 @@ export function toolbar(model, el) {
         () => (said.textContent = "Copy the address from the address bar."),
       )));
   }
+  if (model.get("scripted")) buttons.append(button("Copy as Python", () => copyScript(model, said)));
   const download = button("Download brief", async () => {
     download.disabled = true;
     said.textContent = "Preparing the brief…";
@@ -61,6 +69,32 @@ export function toolbar(model, el) {
     download.disabled = false;
   });
   buttons.append(download, said);
+
+  let removeDock;
+  const stopWaiting = whenAttached(el, () => {
+    const dashboard = el.closest(".dr-dashboard");
+    if (document.body.dataset.voila) contents(dashboard);
+    removeDock = dock(model, dashboard);
+  });
+  return () => {
+    stopWaiting();
+    removeDock?.();
+  };
+}
+
+async function copyScript(model, said) {
+  const sent = reply(model, "script");
+  model.send({ do: "script" });
+  const { text, problem } = await sent;
+  if (problem) return (said.textContent = problem);
+  try {
+    await copy(text);
+    said.textContent = text.includes("datasets.read(") ? "Copied. Put your file's path in the script." : "Copied the script.";
+  } catch {
+    // Safari allows no copying once the click has passed.
+    save("script.py", text, "text/x-python");
+    said.textContent = "Saved the script as a file.";
+  }
 }
 
 // The brief has no scripts, so its charts go in as pictures.

@@ -2,7 +2,6 @@
 
 import ast
 import contextlib
-import inspect
 import io
 import json
 from pathlib import Path
@@ -12,8 +11,8 @@ import altair as alt
 import pandas as pd
 
 from drlib.locations import NOTEBOOKS
-from drlib.sharing import prose
-from drlib.ui import Page, Slider
+from drlib.publishing import prose
+from drlib.ui import Page, Study
 from drlib.ui.blocks import to_json
 from drlib.ui.page import Part
 
@@ -29,6 +28,15 @@ def export_page(name: str, folder: Path) -> Path:
     text = prose.prose_page(name, ".html") if name in prose.PROSE_PAGES else _study(name)
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def open_page(name: str) -> Any:
+    """Run a notebook's cells as far as its dashboard, and return its page."""
+    names: dict[str, Any] = {}
+    for cell in prose.cells(name):
+        if cell.is_code and not ("page" in names and names["page"].parts):
+            _run(cell.source, names)
+    return names["page"]
 
 
 def _study(name: str) -> str:
@@ -73,18 +81,17 @@ def _run(source: str, names: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _at_rest(page: Page, part: Part) -> dict[str, Any]:
-    settings = page.settings.listed(
-        [c for c in part.controls if not (c.main and part.is_dashboard)]
-    )
+    fixed = [c for c in part.controls if c is not page.main and page.settings.is_listed(c)]
+    settings = [(control.title, control.shown) for control in fixed]
+    part.view.finish()
     item = {"frames": [{"blocks": part.view.final()}], "settings": settings}
     return item | ({"is_dashboard": True, "part": part} if part.is_dashboard else {})
 
 
 def _slider_results(page: Page, part: Part) -> dict[str, Any]:
-    slider = next((c for c in part.controls if isinstance(c, Slider) and c.main), None)
-    if slider is None:
+    if (slider := page.main) is None:
         return {}
-    stops = slider.stops(SLOW_STOPS if inspect.isgeneratorfunction(part.function) else STOPS)
+    stops = slider.stops(SLOW_STOPS if isinstance(page, Study) and page.drafts else STOPS)
     position, frames = stops.index(slider.value), []
     for stop in stops:
         page.set(**{slider.name: stop})

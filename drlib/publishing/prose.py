@@ -1,5 +1,6 @@
 """A notebook's Markdown, as HTML that needs no script."""
 
+import base64
 import html
 import json
 import re
@@ -12,12 +13,13 @@ import mistune
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
+from drlib.assets import asset
 from drlib.locations import NOTEBOOKS, TEMPLATE
-from drlib.sharing.assets import asset
 
 # Code is matched first so that a dollar sign inside it is left alone.
 _FORMULA = re.compile(r"(```.*?```|`[^`]*`)|(\\+\$)|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
 PROSE_PAGES = ("index", "glossary")
+NOTEBOOK_ONLY = "notebook-only"  # the tag of a cell that a dashboard neither runs nor shows
 _markdown = mistune.create_markdown(escape=False, plugins=["table"])
 
 
@@ -28,12 +30,13 @@ class Cell:
 
 
 def cells(name: str, folder: Path = NOTEBOOKS) -> list[Cell]:
-    """The cells of a page's notebook; none if there is no such notebook."""
+    """The cells of a notebook that its page shows; none if there is no such notebook."""
     path = folder / f"{name}.ipynb"
     if not path.is_file():
         return []
     found = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    return [Cell(cell["cell_type"] == "code", "".join(cell["source"])) for cell in found]
+    shown = [cell for cell in found if NOTEBOOK_ONLY not in cell["metadata"].get("tags", [])]
+    return [Cell(cell["cell_type"] == "code", "".join(cell["source"])) for cell in shown]
 
 
 def title(notebook: list[Cell]) -> str:
@@ -54,6 +57,7 @@ def to_html(markdown: str, ending: str = ".ipynb") -> Markup:
     text = str(_markdown(_FORMULA.sub(set_aside, markdown)))
     text = re.sub("\ue000(\\d+)\ue000", lambda match: formulas[int(match[1])], text)
     text = re.sub(r"<h2>([^<]+)</h2>", _with_anchor, text)
+    text = re.sub(r'src="(pictures/\w+\.png)"', _with_picture, text)
     if ending != ".ipynb":  # settings in a link mean nothing to a static page
         text = re.sub(r'href="(\w+)\.ipynb(\?[^"#]*)?', rf'href="\1{ending}', text)
     return Markup(text)
@@ -74,6 +78,11 @@ def prose_page(name: str, ending: str) -> str:
     notebook = cells(name)
     body = [{"prose": to_html(cell.source, ending)} for cell in notebook if not cell.is_code]
     return render("static-page.html.j2", name=name, title=title(notebook), body=body, ending=ending)
+
+
+def _with_picture(match: re.Match[str]) -> str:
+    picture = base64.b64encode((NOTEBOOKS / match[1]).read_bytes()).decode()
+    return f'src="data:image/png;base64,{picture}"'
 
 
 def _with_anchor(match: re.Match[str]) -> str:

@@ -2,30 +2,33 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from drlib.sharing import prose
-from drlib.ui.views import View
+from drlib.publishing import prose
+from drlib.ui import Page
+
+FINDINGS = 3  # beyond the dashboard; more would no longer be brief
 
 
-def brief(name: str, views: Mapping[str, View], settings: list[tuple[str, str]]) -> dict[str, Any]:
+def brief(page: Page) -> dict[str, Any]:
     """An HTML file with a slot for each view's blocks, which the browser draws into it."""
+    name, parts = page.name, dict(list(page.parts.items())[: 1 + FINDINGS])
+    settings = {key: line for part in parts.values() for key, line in page.listing(part).items()}
     notebook = prose.cells(name, Path.cwd()) or prose.cells(name)
     text = "\n\n".join(cell.source for cell in notebook if not cell.is_code)
     limits = re.search(r"^## Assumptions and limits\n.*?(?=^## |\Z)", text, re.M | re.S)
-    page = prose.render(
+    html = prose.render(
         "brief.html.j2",
         title=prose.title(notebook),
         introduction=_as_html(notebook[0].source.partition("\n")[2]) if notebook else "",
-        headings=[_heading_above(function, notebook) for function in list(views)[1:]],
-        settings=settings,
+        headings=[_heading_above(function, notebook) for function in list(parts)[1:]],
+        settings=settings.values(),
         limits=_as_html(limits[0]) if limits else "",
         today=dt.date.today(),
     )
-    parts = [view.final() for view in views.values()]
-    return {"do": "brief", "name": f"{name}-brief.html", "html": page, "parts": parts}
+    blocks = [part.view.final() for part in parts.values()]
+    return {"do": "brief", "name": f"{name}-brief.html", "html": html, "parts": blocks}
 
 
 def _as_html(markdown: str) -> str:

@@ -1,0 +1,306 @@
+"""The baselines page: one meter, one event, and the operators' rules."""
+
+import datetime as dt
+from typing import Any
+
+import pandas as pd
+
+from drlib import baselines, series, ui, words
+from drlib.datasets import Dataset
+
+RULES = {key: rule.name for key, rule in baselines.RULES.items()}
+HOLIDAYS = {"none": "None"} | series.COUNTRIES
+USUAL = ["pjm", "caiso", "nyiso", "kpx_wma_saa", "nebef_mean_10", "gb_bl01"]
+ENOUGH_DAYS = 0.6  # of the most that any rule can be tested on
+
+
+def page() -> ui.Study:
+    """The baselines page. Its dashboard's function returns a `baselines.Estimate`."""
+    return ui.Study(
+        "baselines",
+        *_controls(),
+        below=_section_controls(),
+        kind=baselines.Estimate,
+        present=present,
+        derived=[
+            load,
+            holidays,
+            begins,
+            ends,
+            test,
+            own_rule,
+            day_counts,
+            usable,
+            rivals,
+            extra_kw,
+        ],
+        say=[contest, seldom, left_out, mispayment, pass_marks],
+        reset="Back to the opening settings",
+    )
+
+
+def _controls() -> list[ui.Control]:
+    return [
+        ui.Choice("rule", "Baseline rule", RULES, default="pjm", help="Each operator has its own."),
+        ui.Slider(
+            "start",
+            "Event starts",
+            0,
+            23,
+            default=17,
+            unit="hour",
+            main=True,
+            help="By the local clock.",
+        ),
+        ui.Slider(
+            "hours", "Event lasts", 1, 8, default=2, unit="hours", help="Most last one to four."
+        ),
+        ui.Data(
+            "meter", "Data", "load", default=("london_households_2013.csv.gz", "homes"), summed=True
+        ),
+        ui.Day(
+            "day",
+            "Event day",
+            default=lambda meter: series.typical_day(meter.table.mean(axis=1), meter.holidays),
+            help="It needs some weeks of readings before it.",
+        ),
+        ui.Choice(
+            "country",
+            "Public holidays",
+            HOLIDAYS,
+            default=lambda meter: meter.country if meter.country in HOLIDAYS else "none",
+            rare=True,
+            help="A holiday counts as a day off.",
+        ),
+    ]
+
+
+def _section_controls() -> list[ui.Control]:
+    return [
+        ui.Slider("latest", "Days looked at", 1, 20, default=10, help="The latest like days."),
+        ui.Slider(
+            "keep",
+            "Share kept",
+            0.1,
+            1.0,
+            step=0.1,
+            default=0.8,
+            format=".0%",
+            help="Of those days.",
+        ),
+        ui.Choice(
+            "pick",
+            "Which are kept",
+            {"middle": "The middle ones", "highest": "The highest"},
+            help="Ranked by load in the event's hours.",
+        ),
+        ui.Choice(
+            "average",
+            "Average",
+            {"mean": "Mean", "median": "Median"},
+            help="A median ignores odd days.",
+        ),
+        ui.Slider(
+            "screen",
+            "Screen",
+            0,
+            0.9,
+            step=0.05,
+            default=0,
+            format=".0%",
+            help="Skip days under this share of the mean.",
+        ),
+        ui.Choice(
+            "adjust",
+            "Same-day adjustment",
+            {"none": "None", "additive": "Shift", "ratio": "Scale, by 20% at most"},
+            help="Corrects for how the day is going.",
+        ),
+        ui.Slider(
+            "before",
+            "Hours it reads",
+            0,
+            6,
+            default=(1, 4),
+            when=lambda adjust: adjust != "none",
+            help="Counted back from the event's start.",
+        ),
+        ui.Slider(
+            "cut",
+            "True cut in load",
+            0,
+            1,
+            step=0.05,
+            default=0.2,
+            format=".0%",
+            help="What the customer really does.",
+        ),
+        ui.Choice(
+            "currency",
+            "Currency",
+            {code: code for code in ("GBP", "EUR", "USD")},
+            help="A label only: nothing is converted.",
+        ),
+        ui.Slider(
+            "reward",
+            "Reward",
+            0.1,
+            5,
+            step=0.1,
+            default=3,
+            unit=lambda currency: f"{words.currency(currency)}/kWh",
+            help="An assumed rate for a rare event.",
+        ),
+        ui.Slider(
+            "extra",
+            "Load wasted",
+            0,
+            2,
+            step=0.1,
+            default=1,
+            format=".0%",
+            help="As a share of the meter's mean load.",
+        ),
+        ui.Slider(
+            "retail",
+            "Retail price",
+            0.05,
+            0.6,
+            step=0.01,
+            default=0.25,
+            unit=lambda currency: f"{words.currency(currency)}/kWh",
+            help="What the wasted power costs.",
+        ),
+    ]
+
+
+def load(meter: Dataset) -> pd.Series:
+    return meter.values
+
+
+def holidays(load: pd.Series, country: str) -> pd.DatetimeIndex:
+    return series.national_holidays(None if country == "none" else country, load.index)
+
+
+def begins(day: dt.date, start: int) -> str:
+    return f"{day} {start:02}:00"
+
+
+def ends(begins: str, hours: int) -> str:
+    return f"{pd.Timestamp(begins) + pd.Timedelta(hours=hours):%Y-%m-%d %H:%M}"
+
+
+def test(start: int, hours: int, holidays: pd.DatetimeIndex) -> dict[str, Any]:
+    """The keywords that make a back-test meet the event's hours."""
+    return {"window": (start, (start + hours) % 24), "holidays": holidays}
+
+
+def own_rule(
+    latest: int, keep: float, pick: Any, average: Any, screen: float, adjust: Any, before: Any
+) -> baselines.Rule:
+    limits = (0.8, 1.2) if adjust == "ratio" else None
+    return baselines.Rule(
+        "Your rule",
+        baselines.Days(latest, keep=max(round(keep * latest), 1), pick=pick),
+        lookback=90,
+        screen=baselines.Screen(screen) if screen else None,
+        average=average,
+        adjustment=None
+        if adjust == "none"
+        else baselines.Adjustment(adjust, before[::-1], limits=limits),
+    )
+
+
+def day_counts(load: pd.Series, test: dict[str, Any]) -> pd.Series:
+    """On how many days each rule gives a baseline."""
+    return baselines.backtest(load, list(RULES), **test).set_index("rule")["events"]
+
+
+def usable(day_counts: pd.Series) -> list[str]:
+    """One rule that seldom gives a baseline would shrink the days on which all are compared."""
+    return list(day_counts.index[day_counts >= ENOUGH_DAYS * day_counts.max()])
+
+
+def rivals(rule: str) -> list[str]:
+    return USUAL if rule in USUAL else [rule, *USUAL]
+
+
+def extra_kw(load: pd.Series, extra: float) -> float:
+    return extra * load.abs().mean() / (series.step_of(load) / pd.Timedelta(hours=1))
+
+
+def present(result: baselines.Estimate) -> list[Any]:
+    baseline, used = result.baseline.sum(), result.actual.sum(skipna=False)
+    error = words.energy(abs(result.reduction))
+    if pd.isna(used):
+        outcome = "The meter has a gap in these hours, so there is nothing to compare it with."
+    elif result.reduction > 0:
+        outcome = f"It used {words.energy(used)}, so it would be paid for {error} it never saved."
+    else:
+        outcome = f"It used {words.energy(used)}, so its first {error} of savings would go unpaid."
+    share = result.reduction / abs(used) if used else float("nan")
+    signed = words.percent(share, signed=True)
+    return [
+        ui.Answer(f"By this rule the customer would have used {words.energy(baseline)}. {outcome}"),
+        ui.Figure.of("Baseline", baseline, "kWh", "the rule's estimate"),
+        ui.Figure.of("Metered", used, "kWh", "what was really used"),
+        ui.Figure.of("Error", share, "share", "of the metered use", text=signed),
+        ui.Figure.of("Days averaged", len(result.days), "count", "from before the event"),
+        result.plot(),
+        result.rule.describe(result.working),
+        [ui.Notice(note) for note in result.notes],
+    ]
+
+
+def contest(scores: pd.DataFrame) -> list[ui.Figure]:
+    """The first rule of a back-test against the second."""
+    rival = RULES.get(scores["rule"][1], scores["rule"][1])
+    error, rival_error = map(words.percent, scores["rrmse"])
+    bias, rival_bias = (words.percent(share, signed=True) for share in scores["relative_bias"])
+    return [
+        ui.Figure("Your error (RRMSE)", error, f"{rival}: {rival_error}"),
+        ui.Figure("Your bias", bias, f"{rival}: {rival_bias}"),
+        ui.Figure("Days tested", str(scores["events"][0]), "the same for both"),
+    ]
+
+
+def seldom(day_counts: pd.Series) -> list[str]:
+    """The rules that the ranking leaves out."""
+    return [
+        f"{RULES[key]} is left out: it gave a baseline on only {count} days."
+        for key, count in day_counts.drop(usable(day_counts)).items()
+    ]
+
+
+def left_out(table: pd.DataFrame) -> list[str]:
+    """The meters that `pooling` left out, or the rules that `gaming` did."""
+    names = table.attrs["left_out"]
+    if "tactic" in table:
+        return [f"{name} gives no baseline for this event." for name in names]
+    return [f"Left out for having too many gaps: {words.count(len(names), 'meter')}."] * bool(names)
+
+
+def mispayment(pay: pd.DataFrame, currency: str) -> list[ui.Figure]:
+    """What `payments` gave, for the mean event."""
+    error = (pay["paid"] - pay["earned"]).abs().mean()
+    return [
+        ui.Figure.of("Worth of the cut", pay["earned"].mean(), currency, "an event"),
+        ui.Figure.of("Paid", pay["paid"].mean(), currency, "an event"),
+        ui.Figure.of("Typical mispayment", error, currency, "either way"),
+    ]
+
+
+def pass_marks(scores: pd.DataFrame) -> ui.Table:
+    """One rule's back-test on many meters, against each operator's mark."""
+    operators = {"pjm": "PJM", "kpx": "Korea (KPX)", "rte": "France (RTE)"}
+    measures = {"rrmse": "RRMSE", "relative_mae": "Mean absolute error"}
+    rows = [
+        {
+            "Operator": operators[operator],
+            "Published mark": f"{measures[measure]} within {words.percent(limit)}",
+            "Median meter here": words.percent(scores[measure].median()),
+            "Meters that pass": f"{scores[f'passes_{operator}'].sum()} of {len(scores)}",
+        }
+        for operator, (measure, limit) in baselines.PASS_MARKS.items()
+    ]
+    return ui.Table(pd.DataFrame(rows), RULES.get(scores["rule"][0], scores["rule"][0]))

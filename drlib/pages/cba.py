@@ -1,0 +1,353 @@
+"""The cost-benefit page: one event for one household, under Korea's or France's rules."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib import baselines, cba, charts, datasets, series, ui, words
+from drlib.charts.cba import price_text, price_unit
+from drlib.datasets import Dataset
+from drlib.pages.published import beside_the_paper
+
+# The real series if the server has it, and else a synthetic one.
+KOREA = ("korea_demand.csv", "korea_load"), ("korea_smp_2016.csv", "korea_prices")
+FRANCE = ("france_load.csv", "france_load"), ("france_day_ahead.csv", "france_prices")
+FILES = {"korea": KOREA, "france_shed": FRANCE, "france_shift": FRANCE}
+FORMS = {
+    "constant": "Constant: 1",
+    "linear": "Linear: d",
+    "quadratic": "Quadratic: d²",
+    "exponential": "Exponential: 2^(d − 2)",
+}
+
+
+def page() -> ui.Study:
+    """The cost-benefit page. Its dashboard's function returns a `cba.Result`."""
+    return ui.Study(
+        "cba",
+        *_controls(),
+        below=_section_controls(),
+        kind=cba.Result,
+        present=present,
+        derived=[
+            *(rules, slot, aligned, prices, holidays, load, begins, ends, currency, household),
+            *(korean_case, french_case, paper_data, price_range),
+        ],
+        say=[unpaid, best_days, beside_the_paper],
+    )
+
+
+def _controls() -> list[ui.Control]:
+    return [
+        ui.Choice(
+            "programme",
+            "Programme",
+            {key: rules.name for key, rules in cba.PROGRAMMES.items()},
+            help="It also opens that country's data and event.",
+        ),
+        ui.Slider(
+            "beta",
+            "Inconvenience",
+            0,
+            2,
+            step=0.05,
+            default=0.5,
+            symbol="β",
+            main=True,
+            help="How much it minds cutting or moving a kWh. At 1, as much as the kWh costs.",
+        ),
+        ui.Slider(
+            "share",
+            "Household's share",
+            0,
+            1,
+            step=0.05,
+            default=1,
+            format=".0%",
+            symbol="φ",
+            help="The aggregator, who bids, keeps the rest.",
+        ),
+        ui.Choice(
+            "rule",
+            "Baseline rule",
+            {key: rule.name for key, rule in baselines.RULES.items()},
+            default=lambda programme: cba.PROGRAMMES[programme].baseline,
+            help="The cut is measured against it.",
+        ),
+        ui.Data("meter", "Load", "load", default=lambda programme: FILES[programme][0], fill=True),
+        ui.Data(
+            "market", "Wholesale prices", "price", default=lambda programme: FILES[programme][1]
+        ),
+        ui.Toggle(
+            "own_price", "Set the wholesale price myself", help="Otherwise it is the event's own."
+        ),
+        ui.Slider(
+            "price",
+            "Wholesale price",
+            0,
+            quoted("retail", 6),
+            step=1.0,
+            default=opening_price,
+            unit=unit,
+            when=lambda own_price: own_price,
+            help="The same in every hour.",
+        ),
+        ui.Toggle(
+            "rescale",
+            "Scale the load to one home",
+            default=lambda meter: bool(meter.values.mean() > 1e5),
+            rare=True,
+            help="For a national curve: its minimum base becomes 482 W.",
+        ),
+        ui.Day(
+            "day",
+            "Event day",
+            default=opening_day,
+            rare=True,
+            help="It needs some weeks of readings before it.",
+        ),
+        ui.Slider(
+            "start",
+            "Event starts",
+            0,
+            23,
+            default=lambda programme: cba.PAPER_EVENTS[programme].start.hour,
+            unit="hour",
+            rare=True,
+            help="By the local clock.",
+        ),
+        ui.Slider(
+            "hours",
+            "Event lasts",
+            1,
+            6,
+            default=lambda programme: 2 if programme == "korea" else 1,
+            unit="hours",
+            rare=True,
+            help="A longer event has more load to move.",
+        ),
+        ui.Slider(
+            "flexibility",
+            "Flexibility level",
+            0.05,
+            1,
+            step=0.05,
+            default=0.4,
+            format=".0%",
+            symbol="RFL",
+            rare=True,
+            help="The share to cut of the load above the minimum base.",
+        ),
+        ui.Choice(
+            "form",
+            "Inconvenience of moving",
+            FORMS,
+            default="linear",
+            rare=True,
+            when=lambda programme: programme != "france_shed",
+            help="How it grows with the distance d, in slots.",
+        ),
+        ui.Choice(
+            "tariff",
+            "Retail tariff",
+            {"flat": "Flat", "tou": "Time of use"},
+            rare=True,
+            help="Time of use rewards cheaper hours.",
+        ),
+        ui.Slider(
+            "retail",
+            "Flat retail price",
+            0,
+            quoted("retail", 4),
+            step=0.01,
+            default=quoted("retail"),
+            format=".1f",
+            unit=unit,
+            symbol="p",
+            rare=True,
+            when=lambda tariff: tariff == "flat",
+            help="What the household pays its supplier.",
+        ),
+        ui.Slider(
+            "transfer",
+            "Transfer to the supplier",
+            0,
+            quoted("retail"),
+            step=0.01,
+            default=quoted("transfer"),
+            format=".1f",
+            unit=unit,
+            symbol="v",
+            rare=True,
+            help="Taken from the price of each credited kWh.",
+        ),
+    ]
+
+
+def _section_controls() -> list[ui.Control]:
+    return [
+        ui.Choice(
+            "french",
+            "In France",
+            {"france_shift": "Shift to later slots", "france_shed": "Shed"},
+            help="Korea's household always shifts.",
+        ),
+        ui.Slider(
+            "spread",
+            "Range of β",
+            0,
+            3,
+            step=0.1,
+            default=(0.5, 1.5),
+            help="2,000 households, spread evenly over it.",
+        ),
+    ]
+
+
+def opening_day(programme: str, meter: Dataset, market: Dataset) -> dt.date:
+    """The paper's day if both series have it, and else a typical working day."""
+    load = series.align(meter.values, market.values, move_prices=True).load
+    day = cba.PAPER_EVENTS[programme].start.date()
+    covered = load.index[0].date() <= day <= load.index[-1].date()
+    return day if covered else series.typical_day(load, meter.holidays)
+
+
+def quoted(field: str, times: float = 1) -> Callable[[str, Dataset], float]:
+    """A price of the programme, in the unit that the chosen market quotes."""
+
+    def value(programme: str, market: Dataset) -> float:
+        price = getattr(cba.adapt(programme, market.values), field)
+        return round(times * price * price_unit(market.currency)[0], 2)
+
+    return value
+
+
+def opening_price(programme: str, market: Dataset) -> int:
+    share = cba.PAPER_EVENTS[programme].price / cba.PROGRAMMES[programme].retail  # type: ignore[operator]
+    return round(quoted("retail", share)(programme, market))
+
+
+def unit(market: Dataset) -> str:
+    return price_unit(market.currency)[1]
+
+
+def rules(
+    programme: str,
+    market: Dataset,
+    tariff: str,
+    retail: float,
+    transfer: float,
+    rule: str,
+    flexibility: float,
+) -> cba.Programme:
+    factor, _ = price_unit(market.currency)
+    named = cba.adapt(programme, market.values, time_of_use=tariff == "tou")
+    named = replace(named, baseline=rule, transfer=transfer / factor, flexibility=flexibility)
+    return replace(named, retail=retail / factor) if tariff == "flat" else named
+
+
+def slot(rules: cba.Programme) -> str:
+    return f"{rules.slot_minutes}min"
+
+
+def aligned(meter: Dataset, market: Dataset, slot: str) -> series.Aligned:
+    return series.align(meter.values, market.values, step=slot, move_prices=True)
+
+
+def prices(aligned: series.Aligned, market: Dataset, own_price: bool, price: float) -> Any:
+    return price / price_unit(market.currency)[0] if own_price else aligned.prices
+
+
+def holidays(meter: Dataset) -> pd.DatetimeIndex:
+    return meter.holidays
+
+
+def load(
+    meter: Dataset, rescale: bool, day: dt.date, programme: str, holidays: pd.DatetimeIndex
+) -> pd.Series:
+    return (
+        cba.as_household(meter.values, day, programme, holidays=holidays)
+        if rescale
+        else meter.values
+    )
+
+
+def begins(day: dt.date, start: int) -> str:
+    return f"{day} {start:02}:00"
+
+
+def ends(begins: str, hours: int) -> str:
+    return f"{pd.Timestamp(begins) + pd.Timedelta(hours=hours):%Y-%m-%d %H:%M}"
+
+
+def currency(market: Dataset) -> str | None:
+    return market.currency
+
+
+def household(beta: float, share: float, form: str) -> dict[str, Any]:
+    """The keywords that describe the household."""
+    return {"beta": beta, "share": share, "form": form}
+
+
+def korean_case() -> dict[str, Any]:
+    return _paper_case("korea")
+
+
+def french_case(french: str) -> dict[str, Any]:
+    return _paper_case(french)
+
+
+def paper_data() -> str:
+    labels = (datasets.first_available(*files).label for files in (*KOREA, *FRANCE))
+    return f"Data: {'; '.join(labels)}."
+
+
+def price_range(result: cba.Result) -> np.ndarray:
+    """Wholesale prices that are wide enough to take in most households."""
+    reach = 5 * max(result.retail.mean(), abs(result.wholesale.mean()))
+    return np.linspace(min(result.wholesale.mean(), 0), reach, 201)
+
+
+def _paper_case(programme: str) -> dict[str, Any]:
+    meter, market = (datasets.first_available(*files) for files in FILES[programme])
+    start, end, _ = cba.PAPER_EVENTS[programme]
+    case = {"load": meter.values, "prices": market.values, "start": start, "end": end}
+    return case | {"programme": programme, "holidays": meter.holidays}
+
+
+def present(
+    result: cba.Result, aligned: series.Aligned, programme: str, rescale: bool
+) -> list[Any]:
+    code, price = result.programme.currency, result.wholesale.mean()
+    money, credited = code or "¤", words.energy(result.credited.sum())
+    test = f"worth it below {result.share:g}" if result.benefit > 0 else "no guide when unpaid"
+    factor, quoted_in = price_unit(code)
+    per = f"{money}/{quoted_in.rpartition('/')[2]}"
+    return [
+        ui.Answer(charts.cba.answer(result)),
+        ui.Figure.of("Payment", result.payment, money, f"for {credited} credited"),
+        ui.Figure.of("Cost", result.cost.mean(), money, "inconvenience and bill"),
+        ui.Figure.of("Cost over benefit θ", result.theta.mean(), "", test),
+        ui.Figure.of(
+            "Wholesale price", price * factor, per, "in the event", text=price_text(price, code)
+        ),
+        result.plot(),
+        [ui.Notice(note) for note in charts.cba.cautions(result, programme)],
+        charts.cba.setting(result, aligned.notes, rescaled=rescale),
+    ]
+
+
+def unpaid(result: cba.Result) -> ui.Notice | None:
+    """A caution, if θ is not the usual guide."""
+    flipped = "The benefit is negative here, so the household takes part when θ is above φ."
+    return ui.Notice(flipped) if result.benefit < 0 else None
+
+
+def best_days(events: pd.DataFrame, currency: str | None) -> list[Any]:
+    """The top of `rank_events`, and what it could not rank."""
+    table = ui.Table(charts.cba.best_events(events, currency), "The five best days")
+    return [table, charts.cba.left_out(events)]

@@ -1,0 +1,342 @@
+"""The critical peak pricing page: a retailer's best rate and events for a month or a year."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib import cpp, series, ui, words
+from drlib.datasets import Dataset
+from drlib.pages.published import beside_the_paper
+
+PRICES = ("pjm_day_ahead.csv", "pjm_like_prices")
+ZONE = ("pjm_load.csv#deok_load_mw", "pjm_like_load")
+THESIS: dict[str, Any] = {
+    "load": ZONE,
+    "wholesale": PRICES,
+    "events": 3,
+    "duration": 1,
+    "rule": "best",
+}
+THESIS |= {"hold": False, "payback_hours": 3, "pattern": "exponential"}
+MAY = {"period": "2013-05", "base": 0.05, "elasticity": -0.02, "gap": 24, "ratio": 0}
+JANUARY = {"period": "2014-01", "base": 0.12, "elasticity": -0.05, "gap": 48, "ratio": 1}
+
+
+def page() -> ui.Study:
+    """The critical peak pricing page. Its dashboard's function returns a `cpp.Design`."""
+    return ui.Study(
+        "cpp",
+        *_controls(),
+        below=_section_controls(),
+        kind=cpp.Design,
+        present=present,
+        derived=[
+            *(step, market, currency, demand, prices, catch_up, payback, policy),
+            *(event_counts, history, first_forecast, supply_slope),
+        ],
+        say=[events, fewest, late_start, beside_the_paper],
+        presets={"Calm May": THESIS | MAY, "Spiky January": THESIS | JANUARY},
+        reset="Back to the thesis's settings",
+    )
+
+
+def _controls() -> list[ui.Control]:
+    return [
+        ui.Slider(
+            "elasticity",
+            "Elasticity",
+            -0.2,
+            -0.01,
+            step=0.005,
+            default=-0.05,
+            symbol="β",
+            main=True,
+            help="At −0.05, twice the rate cuts use by 5%.",
+        ),
+        ui.Slider(
+            "ratio",
+            "Payback",
+            0,
+            1.5,
+            step=0.05,
+            default=1,
+            symbol="α",
+            format=".0%",
+            help="The share of the cut that returns later.",
+        ),
+        ui.Slider(
+            "events", "Events allowed", 1, 30, default=3, symbol="N", help="In the whole period."
+        ),
+        ui.Data("wholesale", "Wholesale prices", "price", default=PRICES, fill=True),
+        ui.Choice(
+            "rule",
+            "Peak rate",
+            {"best": "The most profitable", "cap": "The best under a cap", "fixed": "Set by hand"},
+            symbol="P",
+            help="The events are always chosen for profit.",
+        ),
+        ui.Slider(
+            "rate",
+            "Rate or cap",
+            in_scale(0.05),
+            in_scale(3),
+            step=in_scale(0.05),
+            default=in_scale(0.6),
+            unit=per_kwh,
+            when=lambda rule: rule != "best",
+            help="No lower than the base rate.",
+        ),
+        ui.Toggle("hold", "Hold the average bill", help="Hand the extra back as a discount."),
+        ui.Data("load", "Demand", "load", default=ZONE, summed=True, fill=True),
+        ui.Choice(
+            "period", "Period", periods, default=dearest_month, help="A month or a whole year."
+        ),
+        ui.Slider(
+            "base",
+            "Base rate",
+            in_scale(0.01),
+            in_scale(0.5),
+            step=in_scale(0.005),
+            default=in_scale(0.12),
+            symbol="B",
+            unit=per_kwh,
+            rare=True,
+            help="What a kWh costs outside events.",
+        ),
+        ui.Slider(
+            "duration",
+            "Each event lasts",
+            1,
+            8,
+            default=1,
+            symbol="D",
+            unit="hours",
+            rare=True,
+            help="Exactly this long, never less.",
+        ),
+        ui.Slider(
+            "gap",
+            "Quiet time",
+            0,
+            168,
+            step=6,
+            default=48,
+            symbol="Δk",
+            unit="hours",
+            rare=True,
+            help="From one event's end to the next start.",
+        ),
+        ui.Slider(
+            "payback_hours",
+            "Payback lasts",
+            1,
+            10,
+            default=3,
+            unit="hours",
+            rare=True,
+            help="It starts as the event ends.",
+        ),
+        ui.Choice(
+            "pattern",
+            "Payback pattern",
+            {"exponential": "Exponential: most at once", "uniform": "Uniform: spread evenly"},
+            rare=True,
+            help="How the energy returns over those hours.",
+        ),
+    ]
+
+
+def _section_controls() -> list[ui.Control]:
+    return [
+        ui.Slider(
+            "premium",
+            "Uniform rate",
+            0.01,
+            0.2,
+            step=0.01,
+            default=0.04,
+            format="+.0%",
+            help="Above the base rate. The thesis has 4%.",
+        ),
+        ui.Slider(
+            "tou",
+            "Time-of-use peak",
+            0.1,
+            2,
+            step=0.1,
+            default=0.5,
+            format="+.0%",
+            help="Above the base rate, 16:00 to 20:00. Assumed.",
+        ),
+        ui.Slider(
+            "budget",
+            "Event hours in all",
+            2,
+            24,
+            default=12,
+            symbol="H",
+            help="The thesis has 12 a month.",
+        ),
+        ui.Slider(
+            "slope",
+            "Supply slope",
+            0,
+            5,
+            step=0.25,
+            default=1,
+            format=".2f",
+            help="At 1, a load 1% lower cuts the price by 1%. Assumed.",
+        ),
+    ]
+
+
+def periods(load: Dataset, wholesale: Dataset) -> dict[str, str]:
+    index = series.align(load.values, wholesale.values, step="1h", move_prices=True).load.index
+    months = pd.period_range(f"{index[0]:%Y-%m}", f"{index[-1]:%Y-%m}", freq="M")
+    years = {str(year): f"All of {year}" for year in months.year}
+    return {str(month): month.strftime("%B %Y") for month in months} | years
+
+
+def dearest_month(load: Dataset, wholesale: Dataset) -> str:
+    both = series.align(load.values, wholesale.values, step="1h", move_prices=True)
+    return f"{both.prices.idxmax():%Y-%m}"
+
+
+def in_scale(dollars: float) -> Callable[[Dataset], float]:
+    """A rate that suits dollars, euros or pounds, moved to the size of the file's currency."""
+
+    def scaled(wholesale: Dataset) -> float:
+        typical = max(0.06, wholesale.values.abs().median())
+        return round(dollars * 10 ** round(np.log10(typical / 0.06)), 6)
+
+    return scaled
+
+
+def per_kwh(wholesale: Dataset) -> str:
+    return f"{words.currency(wholesale.currency)}/kWh"
+
+
+def step(load: Dataset) -> str:
+    return "30min" if series.step_of(load.values) < pd.Timedelta("1h") else "1h"
+
+
+def market(load: Dataset, wholesale: Dataset, step: str) -> series.Aligned:
+    return series.align(load.values, wholesale.values, step=step, move_prices=True)
+
+
+def currency(wholesale: Dataset) -> str | None:
+    return wholesale.currency
+
+
+def demand(market: series.Aligned, period: str) -> pd.Series:
+    return market.load.loc[period]
+
+
+def prices(market: series.Aligned, period: str) -> pd.Series:
+    return market.prices.loc[period]
+
+
+def catch_up(ratio: float, payback_hours: int, pattern: str) -> cpp.Payback:
+    """The payback as set, even if nothing returns."""
+    return cpp.Payback(ratio, payback_hours, pattern)
+
+
+def payback(catch_up: cpp.Payback) -> cpp.Payback | None:
+    return catch_up if catch_up.ratio else None
+
+
+def policy(rule: str, rate: float) -> dict[str, float]:
+    """The keywords that limit the peak rate."""
+    return {"cap": {"max_rate": rate}, "fixed": {"peak_rate": rate}}.get(rule, {})
+
+
+def event_counts(demand: pd.Series) -> np.ndarray:
+    """Numbers of events to try, which grow with the period."""
+    return max(demand.index.month.nunique() * 2 // 3, 1) * np.arange(1, 13)
+
+
+def history(market: series.Aligned, demand: pd.Series) -> series.Aligned:
+    """Everything up to the period's end."""
+    last = demand.index[-1]
+    return series.Aligned(market.load[:last], market.prices[:last], market.notes)
+
+
+def first_forecast(history: series.Aligned, demand: pd.Series) -> pd.Timestamp:
+    return max(demand.index[0], history.load.index[0] + pd.Timedelta(weeks=2))
+
+
+def supply_slope(demand: pd.Series, prices: pd.Series, slope: float) -> float:
+    mean_kw = demand.abs().mean() / (series.step_of(demand) / pd.Timedelta("1h"))
+    return slope * prices.abs().mean() / mean_kw if mean_kw else 0
+
+
+def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
+    if result.starts.empty:
+        return [ui.Answer("No event pays at these settings."), result.plot()]
+    first = result.events.iloc[0]
+    hours = (first["end"] - first["start"]) / pd.Timedelta(hours=1)
+    held, before = bool(result.discount), abs(result.bill - result.bill_change) or np.nan
+
+    def money(amount: float) -> str:
+        return words.money(amount, result.currency)
+
+    def more_or_less(change: float) -> str:
+        return f"{money(abs(change))} {'more' if change > 0 else 'less'}"
+
+    def change(label: str, share: float, note: str) -> ui.Figure:
+        return ui.Figure.of(label, share, "share", note, text=words.percent(share, 1, signed=True))
+
+    days = [f"{start.day} {start:%b}" for start in result.starts]
+    when = f" ({', '.join(days)})" if len(days) <= 4 else ""
+    peak = result.peak_kw / result.peak_kw_before - 1 if result.peak_kw_before > 0 else np.nan
+    unmoved = words.percent(result.settle(elasticity=0).bill_change / before, 1, signed=True)
+    times, returns = result.peak_rate / result.base_rate, words.energy(result.paid_back)
+    return [
+        ui.Answer(
+            f"The retailer charges {money(result.peak_rate)} a kWh in "
+            f"{words.count(len(days), 'event')} of {hours:g} hour{'s' * (hours != 1)}{when}. It "
+            f"gains {money(result.gain)}, and customers "
+            f"pay {'the same as before' if held else more_or_less(result.bill_change)}."
+        ),
+        ui.Figure.of("Peak rate", times, "", "the base rate", text=f"{words.number(times)}×"),
+        change("Customers' bills", result.bill_change / before, f"{unmoved} if nobody responds"),
+        ui.Figure.of("Energy cut", result.curtailed, "kWh", f"{returns} returns later"),
+        change("Change in highest load", peak, f"to {words.quantity(result.peak_kw, 'kW')}"),
+        result.plot(),
+        f"Against calling no event, wholesale power costs {more_or_less(-result.saving)}. "
+        f"Customers give up use that was worth {money(result.forgone)} to them."
+        + held
+        * f" Outside events, they pay {more_or_less(-result.discount)} a kWh.",
+        [ui.Notice(note) for note in (*market.notes, *result.notes)],
+    ]
+
+
+def events(result: cpp.Design) -> ui.Table | None:
+    """A row for each event."""
+    rows = [
+        {
+            "Starts": f"{event.start:%a} {event.start.day} {event.start:%b, %H:%M}",
+            "Wholesale, a kWh": words.money(event.price, result.currency),
+            "Cut": words.energy(event.curtailed),
+            "Gain": words.money(event.gain, result.currency),
+        }
+        for event in result.events.itertuples()
+    ]
+    return ui.Table(pd.DataFrame(rows)) if rows else None
+
+
+def fewest(rivals: pd.DataFrame, most: int) -> list[ui.Figure]:
+    """How many events it takes to match each of `cpp.rivals`, if up to `most` were tried."""
+    return [
+        ui.Figure(f"{name.capitalize()} tariff", "Out of reach", f"with up to {most} events")
+        if pd.isna(count)
+        else ui.Figure(f"{name.capitalize()} tariff", words.count(count, "event"), "to match it")
+        for name, count in rivals["fewest_events"].items()
+    ]
+
+
+def late_start(start: pd.Timestamp, plan: cpp.Design) -> str | None:
+    """A note, if the forecasts needed the period's first days as history."""
+    return f"The test starts on {words.day(start)}." if start > plan.demand.index[0] else None

@@ -1,0 +1,239 @@
+"""The storage heaters page: following prices, balancing, and both."""
+
+import itertools
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from drlib import charts, flexibility, series, ui, words
+from drlib.charts.flexibility import CASES
+from drlib.datasets import Dataset
+from drlib.flexibility import ASSETS, Cases
+from drlib.flexibility.simulation import joined
+from drlib.pages.flexibility_controls import controls, currency, presets, section_controls, years_of
+from drlib.pages.published import beside_the_paper
+
+FIRST_PIECE, PIECE = 15, 30  # scenarios between repaints
+UNCHARGED = (
+    "As in the paper, extra use on the grid's call pays no network charges or taxes. "
+    "Press “With network charges” to see how much of the gain rests on that."
+)
+
+
+def page() -> ui.Study:
+    """The storage heaters page. Its dashboard's function returns `flexibility.Cases`."""
+    return ui.Study(
+        "flexibility",
+        *controls(),
+        below=section_controls(),
+        kind=Cases,
+        present=present,
+        drafts=drafts,
+        derived=[
+            appliance,
+            terms,
+            span,
+            day_ahead,
+            real_calls,
+            market,
+            setup,
+            currency,
+            cautions,
+            period,
+            stores,
+        ],
+        say=[progress, left_out, payback, beside_the_paper],
+        presets=presets(),
+    )
+
+
+def appliance(
+    asset: str,
+    units: int,
+    demand: float,
+    charge_hours: int,
+    events: int,
+    window: int,
+    k_up: float,
+    k_down: float,
+    overlap: bool,
+) -> flexibility.Asset:
+    rules = flexibility.Rules(events, window, k_up, k_down, overlap=overlap)
+    return replace(
+        ASSETS[asset], units=units, winter_kwh=demand, charge_hours=charge_hours, rules=rules
+    )
+
+
+def terms(
+    adder: float,
+    fixed: float,
+    variable: float,
+    share: float,
+    compensation: float,
+    charges: bool,
+    tax: float,
+    decline: bool,
+) -> flexibility.Terms:
+    return flexibility.Terms(
+        adder=round(adder / 1000, 12),
+        fixed_cost=fixed,
+        variable_cost=variable / 1000,
+        aggregator_share=share,
+        compensation=compensation,
+        network_charges=charges,
+        income_tax=tax,
+        decline_losses=decline,
+    )
+
+
+def span(spot: Dataset | None, imbalance: Dataset | None, year: int) -> tuple[str, ...]:
+    """The start and end of the chosen year of prices."""
+    prices = list(years_of(spot, imbalance).values())[year]
+    return (
+        ()
+        if prices is None
+        else (str(prices.index[0]), str(prices.index[-1] + series.step_of(prices)))
+    )
+
+
+def day_ahead(spot: Dataset | None, span: tuple[str, str]) -> Any:
+    return series.between(spot.values, *span) if spot else flexibility.DayAhead()
+
+
+def real_calls(spot: Dataset | None, imbalance: Dataset | None, span: tuple[str, str]) -> Any:
+    return (
+        (imbalance.values if spot else series.between(imbalance.values, *span))
+        if imbalance
+        else None
+    )
+
+
+def market(
+    liquidity: float, calls: float, price_up: float, price_down: float, real_calls: Any
+) -> flexibility.Balancing:
+    return flexibility.Balancing(liquidity, calls, price_up, price_down, imbalance=real_calls)
+
+
+def setup(
+    appliance: Any, day_ahead: Any, market: Any, terms: Any, level: float, spread: float
+) -> flexibility.Setup:
+    return flexibility.Setup(appliance, day_ahead, market, terms, level, spread)
+
+
+def cautions(spot: Any, imbalance: Any, currency: str | None) -> list[ui.Notice]:
+    days = spot and (spot.values.index[-1] - spot.values.index[0]).days + 1
+    checks = {
+        "The day-ahead column looks like an imbalance price. Choose another column.": spot
+        and "imbalance" in str(spot.values.name).lower(),
+        "The balancing column looks like a day-ahead price. Choose another column.": imbalance
+        and "ahead" in str(imbalance.values.name).lower(),
+        "Choose this market's day-ahead prices too, or the gain is overstated.": imbalance
+        and not spot,
+        "The two price series are in different currencies, and nothing is converted.": spot
+        and imbalance
+        and spot.currency != imbalance.currency,
+        "Charges and costs are Latvia's numbers, not converted. See More settings.": currency
+        != "EUR",
+        f"The prices cover {days} days. Gains are scaled to a year, whatever the season.": spot
+        and days < 364,
+    }
+    return [ui.Notice(text) for text, applies in checks.items() if applies]
+
+
+def period(spot: Dataset | None, imbalance: Dataset | None, year: int) -> str | None:
+    name = list(years_of(spot, imbalance))[year]
+    return f"Every scenario uses the prices of {name}." if spot or imbalance else None
+
+
+def stores(appliance: flexibility.Asset, opening: float) -> dict[str, dict[str, Any]]:
+    """Changes for `flexibility.sweep`: no limit, and then ever smaller stores."""
+    sizes = [share * max(appliance.winter_kwh, 1) for share in (2, 1, 0.5, 0.25)]
+    limited = {
+        words.energy(size): {"storage_kwh": size, "opening_level": opening} for size in sizes
+    }
+    return {"No limit": {"storage_kwh": None}, **limited}
+
+
+def drafts(page: ui.Study) -> Iterator[Any]:
+    """Run the dashboard's own function on a few scenarios at a time. Views share the pieces."""
+    total = page["scenarios"]
+    for step in itertools.count():
+        done = sum(len(piece.original) for piece in page.pieces)
+        if done == total:
+            return page.adopt(joined(page.pieces))
+        if step or not done:
+            wanted = range(done, min(done + (PIECE if done else FIRST_PIECE), total))
+            try:
+                piece = page.trial(scenarios=wanted)
+            except TypeError:  # an edited cell may need a plain number, and then runs in one go
+                return
+            if not isinstance(piece, Cases) or list(piece.original.index) != list(wanted):
+                return
+            page.pieces.append(piece)
+        yield (
+            ui.Progress(done / total, f"{done:,} of {total:,} scenarios")
+            if step
+            else joined(page.pieces)
+        )
+
+
+def present(result: Cases, cautions: list[ui.Notice], period: str | None) -> list[Any]:
+    money = partial(charts.flexibility.money, currency=result.currency)
+
+    def range_of(values: pd.Series) -> str:
+        low, high = map(money, values.quantile([0.05, 0.95]))
+        return "in every scenario" if low == high else f"{low} to {high}"
+
+    def figure(label: str, values: pd.Series, *, signed: bool = False) -> ui.Figure:
+        text = money(values.mean(), signed=signed)
+        return ui.Figure.of(
+            label, values.mean(), result.currency or "¤", range_of(values), text=text
+        )
+
+    gain, change = result.gains, result.interaction
+    implicit, explicit, both = map(money, gain[list(CASES)].mean())
+    odds = " in 9 years of 10" * (" to " in range_of(gain["both"]))
+    verdict = "One does not eat into the other."
+    if change.mean() < -0.005:
+        verdict = f"Following prices eats {money(-change.mean())} of the balancing gain."
+    return [
+        ui.Answer(
+            f"Following prices gains {implicit} a year, balancing {explicit}, and both together "
+            f"{both} ({range_of(gain['both'])}{odds}). {verdict}"
+        ),
+        [figure(label, gain[case]) for case, label in CASES.items()],
+        figure("Effect of combining", change, signed=True),
+        cautions,
+        result.plot(),
+        period,
+        None if result.setup.terms.network_charges else UNCHARGED,
+    ]
+
+
+def progress(
+    tables: Iterator[pd.DataFrame], cases: int
+) -> Generator[ui.Progress, None, pd.DataFrame]:
+    """Show how far a `flexibility.sweep` of so many `cases` has got, and return its last table."""
+    for table in tables:
+        yield ui.Progress(len(table) / cases, f"{len(table)} of {cases} cases")
+    return table
+
+
+def left_out(table: pd.DataFrame) -> list[str]:
+    """The cases of a sweep that were impossible, and what the others rest on."""
+    problems = [f"Left out. {problem}" for problem in table["problem"].unique() if problem]
+    return [*problems, "Each case is the mean of the same 20 scenarios."]
+
+
+def payback(table: pd.DataFrame, currency: str | None) -> list[ui.Figure]:
+    """Each case of `flexibility.appraise`."""
+    figures = []
+    for case, label in CASES.items():
+        years, value = table.loc[case, ["discounted_payback_years", "npv"]]
+        too_long = "Over a century" if years < float("inf") else "Never"
+        note = f"to pay back; net present value {charts.flexibility.money(value, currency)}"
+        figures.append(ui.Figure(label, f"{years:.1f} years" if years < 100 else too_long, note))
+    return figures

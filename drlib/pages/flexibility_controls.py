@@ -1,0 +1,326 @@
+"""The storage heaters page's controls and presets."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from drlib import datasets, flexibility, ui, words
+from drlib.datasets import Dataset
+from drlib.flexibility import ASSETS
+
+EXAMPLE, LITHUANIA = "baltic_prices", "lithuania_imbalance_2021_2024.csv"
+PAIRS = {
+    "Latvian prices": ("baltic_day_ahead.csv#lv_price_eur_per_mwh", "none"),
+    "Lithuanian prices": (
+        f"{LITHUANIA}#day_ahead_eur_per_mwh",
+        f"{LITHUANIA}#imbalance_eur_per_mwh",
+    ),
+}
+
+
+def presets() -> dict[str, dict[str, Any]]:
+    """A button for each real pair of prices on offer, or else for the example pair."""
+    files = datasets.catalog()
+    real = {name: pair for name, pair in PAIRS.items() if pair[0].split("#")[0] in files}
+    example = f"{EXAMPLE}#day_ahead_eur_per_mwh", f"{EXAMPLE}#imbalance_eur_per_mwh"
+    pairs = real or {"Example price series": example}
+    buttons: dict[str, dict[str, Any]] = {
+        name: {"spot": spot, "imbalance": other} for name, (spot, other) in pairs.items()
+    }
+    return buttons | {"With network charges": {"charges": True}}
+
+
+def controls() -> list[ui.Control]:
+    share: dict[str, Any] = {"format": ".0%"}
+    times: dict[str, Any] = {"unit": "× day-ahead", "when": lambda imbalance: imbalance is None}
+    return [
+        ui.Choice(
+            "asset",
+            "Appliance",
+            {key: a.name for key, a in ASSETS.items()},
+            help="The paper studies storage heaters.",
+        ),
+        ui.Slider(
+            "demand",
+            "Demand on a winter day",
+            0,
+            lambda asset: 260 if asset == "heaters" else 60,
+            step=lambda asset: 4 if asset == "heaters" else 1,
+            default=preset("winter_kwh"),
+            unit="kWh",
+            main=True,
+            help="Assumed: the paper does not give it.",
+        ),
+        ui.Slider(
+            "units",
+            "Number of appliances",
+            1,
+            10,
+            default=preset("units"),
+            rare=True,
+            help=lambda asset: f"Each draws {ASSETS[asset].unit_kw:g} kW.",
+        ),
+        ui.Slider(
+            "events",
+            "Events a week",
+            0,
+            42,
+            default=14,
+            help="The most calls that the owner answers.",
+        ),
+        ui.Slider(
+            "share",
+            "Aggregator's share",
+            0,
+            1,
+            step=0.05,
+            default=0,
+            help="Of what the balancing market brings.",
+            **share,
+        ),
+        ui.Data(
+            "spot",
+            "Day-ahead prices",
+            "price",
+            default="none",
+            nothing="Generated (synthetic)",
+            fill=True,
+        ),
+        ui.Data(
+            "imbalance",
+            "Balancing prices",
+            "price",
+            default="none",
+            nothing="Generated (synthetic)",
+            fill=True,
+        ),
+        ui.Choice(
+            "year",
+            "Year of prices",
+            lambda spot, imbalance: dict(enumerate(years_of(spot, imbalance))),
+            when=lambda spot, imbalance: bool(spot or imbalance),
+            help="Every scenario has these prices, and its own calls.",
+        ),
+        ui.Slider(
+            "scenarios",
+            "Scenarios",
+            values=[40, 100, 200, 500, 1000, 2000],
+            default=1000,
+            rare=True,
+            help="Each is one simulated year.",
+        ),
+        rare(
+            "charge_hours",
+            "Default charging",
+            1,
+            24,
+            1,
+            preset("charge_hours"),
+            "How long it takes with no control. 1 is flat out.",
+            unit="hours",
+        ),
+        rare(
+            "k_up",
+            "Recovery of an increase",
+            0,
+            1.5,
+            0.05,
+            rule("increase_recovery"),
+            "The share of it that is not bought later.",
+            symbol="k",
+            **share,
+        ),
+        rare(
+            "k_down",
+            "Recovery of a reduction",
+            0,
+            1.5,
+            0.05,
+            rule("reduction_recovery"),
+            "The share of it that is bought later.",
+            symbol="k",
+            **share,
+        ),
+        rare(
+            "window",
+            "Time to recover",
+            1,
+            24,
+            1,
+            12,
+            "Counted from the end of the event.",
+            unit="hours",
+        ),
+        ui.Toggle(
+            "overlap",
+            "Events may overlap",
+            rare=True,
+            help="One may start during another's recovery.",
+        ),
+        rare("level", "Price level", 0.5, 4, 0.1, 1, "Scales every wholesale price.", **share),
+        rare("spread", "Price spread", 0, 4, 0.1, 1, "Scales the swings around the mean.", **share),
+        ui.Slider(
+            "liquidity",
+            "Hours with a call",
+            values=sorted([0.6308, *(n / 10 for n in range(11))]),
+            default=0.6308,
+            rare=True,
+            help="The balancing market's liquidity.",
+            **share,
+        ),
+        rare(
+            "calls",
+            "Calls to reduce",
+            0,
+            3,
+            0.01,
+            0.49,
+            "For each call to increase.",
+            when=times["when"],
+        ),
+        rare(
+            "price_up", "Price of an increase", -1, 1, 0.01, 0.64, "The owner pays this.", **times
+        ),
+        rare(
+            "price_down",
+            "Price of a reduction",
+            1,
+            4,
+            0.01,
+            1.87,
+            "The owner is paid this.",
+            **times,
+        ),
+        ui.Slider(
+            "adder",
+            "Retail charges",
+            values=sorted([62.91, *range(0, 201, 10)]),
+            default=62.91,
+            rare=True,
+            help="Network, levy and commission, before 21% VAT.",
+            unit=money_unit("/MWh"),
+        ),
+        ui.Toggle(
+            "charges",
+            "Increases pay network charges",
+            rare=True,
+            help="With the levy and VAT. In the paper they do not.",
+        ),
+        rare(
+            "fixed",
+            "Fixed cost",
+            0,
+            200,
+            5,
+            20,
+            "Of taking part in balancing.",
+            unit=money_unit(" a year"),
+        ),
+        rare(
+            "variable",
+            "Variable cost",
+            0,
+            100,
+            5,
+            0,
+            "Wear or lost comfort in an event.",
+            unit=money_unit("/MWh"),
+        ),
+        rare(
+            "compensation",
+            "Paid to the retailer",
+            0,
+            1,
+            0.05,
+            0,
+            "Of a reduction's day-ahead value.",
+            **share,
+        ),
+        rare("tax", "Income tax", 0, 0.5, 0.01, 0, "On the gain from balancing.", **share),
+        ui.Toggle(
+            "decline", "Decline losing calls", rare=True, help="Counting costs and the recovery."
+        ),
+    ]
+
+
+def section_controls() -> list[ui.Control]:
+    return [
+        ui.Slider("week", "Week", 1, 52, default=11, help="Counted from the start of the prices."),
+        ui.Choice(
+            "schedule",
+            "Schedule",
+            {"cheapest": "Following prices", "default": "Default"},
+            help="The plan that the events start from.",
+        ),
+        ui.Slider(
+            "opening",
+            "Store at the day's start",
+            0,
+            1,
+            step=0.1,
+            default=0,
+            format=".0%",
+            help="How full it is. Each day ends as it began.",
+        ),
+        ui.Slider(
+            "capital",
+            "Capital cost",
+            0,
+            3000,
+            step=50,
+            default=600,
+            unit=money_unit(""),
+            help="The same for each case.",
+        ),
+        ui.Slider(
+            "life", "Life", 1, 30, default=15, unit="years", help="Until it must be replaced."
+        ),
+        ui.Slider(
+            "rate",
+            "Discount rate",
+            0,
+            0.15,
+            step=0.01,
+            default=0.05,
+            format=".0%",
+            help="A year, after inflation.",
+        ),
+    ]
+
+
+def years_of(spot: Dataset | None, imbalance: Dataset | None) -> dict[str, pd.Series | None]:
+    data = spot or imbalance
+    return dict(flexibility.split_years(data.values)) if data else {"Generated": None}
+
+
+def currency(spot: Dataset | None, imbalance: Dataset | None) -> str | None:
+    data = spot or imbalance
+    return data.currency if data else "EUR"
+
+
+def money_unit(per: str) -> Callable[..., str]:
+    return lambda spot, imbalance: words.currency(currency(spot, imbalance)) + per
+
+
+def rare(
+    name: str,
+    label: str,
+    low: float,
+    high: float,
+    step: float,
+    default: Any,
+    help: str,
+    **more: Any,
+) -> ui.Slider:
+    return ui.Slider(
+        name, label, low, high, step=step, default=default, help=help, rare=True, **more
+    )
+
+
+def preset(field: str) -> Callable[[str], Any]:
+    return lambda asset: getattr(ASSETS[asset], field)
+
+
+def rule(field: str) -> Callable[[str], Any]:
+    return lambda asset: getattr(ASSETS[asset].rules, field)

@@ -1,0 +1,10 @@
+"""How every study page sets its paper's figures beside ours."""
+
+from drlib import replication, ui
+
+
+def beside_the_paper(rows: list[replication.Row]) -> list[ui.Table]:
+    """A paper's few headline rows, and then all its rows, folded."""
+    headlines = replication.table(replication.headlines(rows)).drop(columns="Note")
+    whole = ui.Table(replication.table(rows), f"All {len(rows)} rows, with notes", folded=True)
+    return [ui.Table(headlines, "The headline results"), whole]

@@ -1,1 +1,0 @@
-"""Pages as plain HTML: the brief, the static export and the landing page."""
