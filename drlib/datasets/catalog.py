@@ -15,7 +15,7 @@ from drlib.errors import InputError, look_up
 from drlib.locations import EXAMPLES
 from drlib.reading.limits import UPLOADS
 from drlib.reading.options import HELP
-from drlib.reading.units import parse_unit
+from drlib.reading.values.units import parse_unit
 from drlib.series import fill_gaps, national_holidays
 from drlib.series.checks import nearly_complete
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from drlib.reading.reader import kinds, read
 from drlib.reading.result import Reading
-from drlib.reading.sources import Source
+from drlib.reading.tables.sources import Source
 
 __all__ = ["Reading", "kinds", "read", "read_load", "read_portfolio", "read_prices"]
 

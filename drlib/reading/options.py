@@ -6,7 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from drlib.errors import InputError, check_choice
-from drlib.reading.units import parse_unit
+from drlib.reading.values.units import parse_unit
 
 KINDS = ("load", "price")
 DECIMALS = {"point": ".", "comma": ","}

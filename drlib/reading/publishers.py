@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from drlib.reading.table import Table
+from drlib.reading.tables.table import Table
 from drlib.reading.vocabulary import fold
 
 

@@ -11,17 +11,17 @@ import pandas as pd
 
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary
-from drlib.reading.columns import match_name
-from drlib.reading.decoding import to_utf8
-from drlib.reading.delimited import locate
 from drlib.reading.limits import FILES, Limits, TooLarge
 from drlib.reading.options import KINDS, Options, check_options
 from drlib.reading.publishers import by_header
 from drlib.reading.result import Reading
-from drlib.reading.sources import Source, name_of, open_source
-from drlib.reading.table import NothingHere
-from drlib.reading.understanding import understand
-from drlib.reading.units import parse_unit
+from drlib.reading.tables.delimited import locate
+from drlib.reading.tables.encodings import to_utf8
+from drlib.reading.tables.sources import Source, name_of, open_source
+from drlib.reading.tables.table import NothingHere
+from drlib.reading.values.roles import match_name
+from drlib.reading.values.series import understand
+from drlib.reading.values.units import parse_unit
 
 
 def read(

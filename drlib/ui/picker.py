@@ -11,8 +11,8 @@ from drlib.datasets import Dataset, Entry, catalog
 from drlib.datasets.catalog import FILLS
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
-from drlib.reading.units import LOAD_UNITS, price_units
-from drlib.reading.zones import BY_OFFSETS
+from drlib.reading.times.zones import BY_OFFSETS
+from drlib.reading.values.units import LOAD_UNITS, price_units
 from drlib.series import step_of
 from drlib.series.checks import describe_step
 from drlib.ui.controls import Control, dropdown, offer

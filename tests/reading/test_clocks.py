@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from drlib import InputError, read_load, read_portfolio, reading
-from drlib.reading import zones
+from drlib.reading.times import zones
 from tests.reading.files import assert_same, table, use
 
 CHANGES = [

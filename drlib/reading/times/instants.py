@@ -11,14 +11,14 @@ import pandas as pd
 
 from drlib import words
 from drlib.errors import InputError
-from drlib.reading import zones
 from drlib.reading.options import Options
-from drlib.reading.periods import place_periods
 from drlib.reading.publishers import Publisher
-from drlib.reading.stamps import DAY, NONE
-from drlib.reading.steps import in_order, usual_step
-from drlib.reading.table import Table
-from drlib.reading.timing import Times
+from drlib.reading.tables.table import Table
+from drlib.reading.times import zones
+from drlib.reading.times.columns import Times
+from drlib.reading.times.lengths import in_order, usual_step
+from drlib.reading.times.numbered import place_periods
+from drlib.reading.times.patterns import DAY, NONE
 from drlib.reading.vocabulary import PERSONAL, ZONE, fold
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from drlib import words
 from drlib.errors import InputError
 from drlib.reading import vocabulary
-from drlib.reading.numbers import is_missing, is_number
-from drlib.reading.table import Table
-from drlib.reading.timing import Times
-from drlib.reading.units import parse_unit
+from drlib.reading.tables.numbers import is_missing, is_number
+from drlib.reading.tables.table import Table
+from drlib.reading.times.columns import Times
+from drlib.reading.values.units import parse_unit
 
 LONGEST_FOOTER = 3  # rows of numbers with no label
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from drlib.errors import AmbiguousInput
-from drlib.reading.stamps import DAY, NONE, Fields, day_numbers, full_year, read_fields
-from drlib.reading.table import as_text
+from drlib.reading.tables.table import as_text
+from drlib.reading.times.patterns import DAY, NONE, Fields, day_numbers, full_year, read_fields
 from drlib.reading.vocabulary import quote
 
 EXCEL_EPOCH = 25_569  # the serial number of 1 January 1970

@@ -8,12 +8,12 @@ import pandas as pd
 
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary as words
-from drlib.reading.numbers import is_missing, is_number, unit_in_cell
 from drlib.reading.options import Options
 from drlib.reading.publishers import Publisher
-from drlib.reading.table import NothingHere, Table
-from drlib.reading.timing import Times
-from drlib.reading.units import (
+from drlib.reading.tables.numbers import is_missing, is_number, unit_in_cell
+from drlib.reading.tables.table import NothingHere, Table
+from drlib.reading.times.columns import Times
+from drlib.reading.values.units import (
     LOAD_UNITS,
     Unit,
     find_currency,

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from drlib.errors import InputError
-from drlib.reading import zones
-from drlib.reading.decoding import FORMS
-from drlib.reading.delimited import as_tsv, read_delimited
 from drlib.reading.limits import Limits
-from drlib.reading.table import NothingHere, Table
+from drlib.reading.tables.delimited import as_tsv, read_delimited
+from drlib.reading.tables.encodings import FORMS
+from drlib.reading.tables.table import NothingHere, Table
+from drlib.reading.times import zones
 
 # Codes of the ESPI standard.
 _UNITS = {"72": "Wh", "38": "W"}

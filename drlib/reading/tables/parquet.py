@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib.errors import InputError
 from drlib.reading.limits import Limits
-from drlib.reading.workbooks import damage_reported
+from drlib.reading.tables.workbooks import damage_reported
 
 
 def read_parquet(raw: bytes, limits: Limits) -> pd.DataFrame:

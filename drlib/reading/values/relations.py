@@ -8,7 +8,7 @@ import pandas as pd
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary as words
 from drlib.reading.publishers import Publisher
-from drlib.reading.units import Unit
+from drlib.reading.values.units import Unit
 
 Series: TypeAlias = dict[str, tuple[str, Unit]]  # by name: its column's header, and its unit
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import vocabulary as words
-from drlib.reading import zones
-from drlib.reading.daily import PER_DAY
-from drlib.reading.dating import Dated, as_numbers, read_dates
 from drlib.reading.options import Options
 from drlib.reading.publishers import Publisher
-from drlib.reading.stamps import DAY, NONE, day_numbers, looks_like, read_fields
-from drlib.reading.table import NothingHere, Table
-from drlib.reading.units import parse_unit
+from drlib.reading.tables.table import NothingHere, Table
+from drlib.reading.times import zones
+from drlib.reading.times.dates import Dated, as_numbers, read_dates
+from drlib.reading.times.day_rows import PER_DAY
+from drlib.reading.times.patterns import DAY, NONE, day_numbers, looks_like, read_fields
+from drlib.reading.values.units import parse_unit
 
 _ROW_FIELDS = ("clock", "valid", "offset", "length", "period")
 

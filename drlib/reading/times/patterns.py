@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from drlib.reading.times.zones import ABBREVIATIONS
 from drlib.reading.vocabulary import month_number, plain
-from drlib.reading.zones import ABBREVIATIONS
 
 NONE = -(2**30)  # in any field that a cell does not have
 DAY = 86_400

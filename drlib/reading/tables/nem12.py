@@ -7,9 +7,9 @@ import pandas as pd
 
 from drlib.errors import InputError
 from drlib.reading.limits import Limits
-from drlib.reading.stamps import looks_like
-from drlib.reading.table import Table
-from drlib.reading.units import parse_unit
+from drlib.reading.tables.table import Table
+from drlib.reading.times.patterns import looks_like
+from drlib.reading.values.units import parse_unit
 
 _EXPORT = ("A", "B", "C")  # the first letter of a channel's name
 

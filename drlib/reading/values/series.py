@@ -7,20 +7,20 @@ import numpy as np
 from drlib import words
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary
-from drlib.reading.choosing import Series, choose
-from drlib.reading.clocks import Instants, Rows, settle
-from drlib.reading.columns import Columns, find_columns, match_name, row_units
-from drlib.reading.daily import unfold_days
-from drlib.reading.grid import regular
 from drlib.reading.limits import Limits
-from drlib.reading.meters import Meter, find_meters, is_register, merge_repeats
-from drlib.reading.numbers import read_numbers
 from drlib.reading.options import DECIMALS, Options
 from drlib.reading.publishers import identify
 from drlib.reading.result import Reading
-from drlib.reading.rows import dated_rows
-from drlib.reading.table import Table, unique_names
-from drlib.reading.timing import Times, find_times
+from drlib.reading.tables.numbers import read_numbers
+from drlib.reading.tables.table import Table, unique_names
+from drlib.reading.times.columns import Times, find_times
+from drlib.reading.times.day_rows import unfold_days
+from drlib.reading.times.instants import Instants, Rows, settle
+from drlib.reading.times.undated_rows import dated_rows
+from drlib.reading.values.grid import regular
+from drlib.reading.values.meters import Meter, find_meters, is_register, merge_repeats
+from drlib.reading.values.relations import Series, choose
+from drlib.reading.values.roles import Columns, find_columns, match_name, row_units
 
 NO_READING = (-999, -9999, -99999, -999.9, -9999.9)  # what loggers write for a gap
 

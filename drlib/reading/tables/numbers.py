@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading.options import DECIMALS
-from drlib.reading.table import Table
+from drlib.reading.tables.table import Table
 from drlib.reading.vocabulary import MISSING, plain, quote
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": " ", "'": " "} | dict.fromkeys("€$£₩₺", ""))

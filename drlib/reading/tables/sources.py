@@ -17,15 +17,15 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 
 from drlib.errors import InputError
-from drlib.reading import workbooks
-from drlib.reading.decoding import FORMS, to_utf8
-from drlib.reading.delimited import as_tsv, read_delimited
 from drlib.reading.limits import MB, Limits, TooLarge
-from drlib.reading.markup import read_markup
-from drlib.reading.nem12 import is_nem12, read_nem12
 from drlib.reading.options import DECIMALS, Options
-from drlib.reading.parquet import read_parquet
-from drlib.reading.table import NothingHere, Table, from_pandas
+from drlib.reading.tables import workbooks
+from drlib.reading.tables.delimited import as_tsv, read_delimited
+from drlib.reading.tables.encodings import FORMS, to_utf8
+from drlib.reading.tables.markup import read_markup
+from drlib.reading.tables.nem12 import is_nem12, read_nem12
+from drlib.reading.tables.parquet import read_parquet
+from drlib.reading.tables.table import NothingHere, Table, from_pandas
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.Series | pd.DataFrame
 Parts: TypeAlias = dict[str, Callable[[], Table]]  # by the name of the sheet or member, or ""

@@ -8,12 +8,12 @@ import pandas as pd
 
 from drlib import words
 from drlib.errors import InputError
-from drlib.reading.clocks import Instants
 from drlib.reading.limits import Limits
-from drlib.reading.meters import Meter, differences
-from drlib.reading.stamps import DAY
-from drlib.reading.steps import commonest, lengths_of, usual_step
-from drlib.reading.table import Table
+from drlib.reading.tables.table import Table
+from drlib.reading.times.instants import Instants
+from drlib.reading.times.lengths import commonest, lengths_of, usual_step
+from drlib.reading.times.patterns import DAY
+from drlib.reading.values.meters import Meter, differences
 from drlib.series.checks import describe_step
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from drlib.reading import vocabulary
-from drlib.reading.dating import as_numbers
-from drlib.reading.numbers import is_missing, is_number
-from drlib.reading.stamps import DAY, read_fields
-from drlib.reading.table import Table, as_text, unique_names
-from drlib.reading.units import parse_unit
+from drlib.reading.tables.numbers import is_missing, is_number
+from drlib.reading.tables.table import Table, as_text, unique_names
+from drlib.reading.times.dates import as_numbers
+from drlib.reading.times.patterns import DAY, read_fields
+from drlib.reading.values.units import parse_unit
 
 PER_DAY = (24, 48, 96, 144, 288)
 _NUMBERED = re.compile(r"(\D*?)(\d{1,3})(?: ?[ab*x])?(\D*?)(?: \[\d+\])?", re.IGNORECASE)

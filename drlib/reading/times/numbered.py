@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from drlib.errors import InputError
-from drlib.reading import vocabulary, zones
-from drlib.reading.daily import PER_DAY
-from drlib.reading.stamps import DAY
-from drlib.reading.table import Table
-from drlib.reading.timing import Times
+from drlib.reading import vocabulary
+from drlib.reading.tables.table import Table
+from drlib.reading.times import zones
+from drlib.reading.times.columns import Times
+from drlib.reading.times.day_rows import PER_DAY
+from drlib.reading.times.patterns import DAY
 
 
 def place_periods(

@@ -8,12 +8,12 @@ import pandas as pd
 from drlib import words
 from drlib.errors import AmbiguousInput
 from drlib.reading import vocabulary
-from drlib.reading.numbers import is_number
 from drlib.reading.options import READINGS, REPEATS
-from drlib.reading.stamps import DAY
-from drlib.reading.table import Table
-from drlib.reading.timing import Times
-from drlib.reading.units import parse_unit
+from drlib.reading.tables.numbers import is_number
+from drlib.reading.tables.table import Table
+from drlib.reading.times.columns import Times
+from drlib.reading.times.patterns import DAY
+from drlib.reading.values.units import parse_unit
 
 
 @dataclass(frozen=True)

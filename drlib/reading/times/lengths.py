@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drlib.reading.stamps import DAY
+from drlib.reading.times.patterns import DAY
 
 LONG_RUN = 12  # so many longer steps in a row are a change of step, and fewer are gaps
 

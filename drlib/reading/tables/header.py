@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from drlib.reading import vocabulary
-from drlib.reading.numbers import is_missing, is_number
-from drlib.reading.stamps import looks_like
-from drlib.reading.units import parse_unit, unit_in_title
+from drlib.reading.tables.numbers import is_missing, is_number
+from drlib.reading.times.patterns import looks_like
+from drlib.reading.values.units import parse_unit, unit_in_title
 
 Row = list[str]
 LEADING = 30  # a time column is looked for among this many, and in the last

@@ -14,11 +14,11 @@ import pandas as pd
 
 from drlib.errors import InputError
 from drlib.reading import vocabulary
-from drlib.reading.finding import Frame, Row, dates_run_across, find_frame
 from drlib.reading.limits import Limits
-from drlib.reading.numbers import decimal_mark, is_missing, is_number
-from drlib.reading.stamps import WIDEST, looks_like
-from drlib.reading.table import NothingHere, Table, unique_names
+from drlib.reading.tables.header import Frame, Row, dates_run_across, find_frame
+from drlib.reading.tables.numbers import decimal_mark, is_missing, is_number
+from drlib.reading.tables.table import NothingHere, Table, unique_names
+from drlib.reading.times.patterns import WIDEST, looks_like
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 HEAD_ROWS, LONGEST_PREAMBLE, HEAD_BYTES = 160, 1000, 2**21

@@ -1,0 +1,1 @@
+"""Step 2: the times of a table. `columns` reads the stamps; `instants` settles what they mean."""
