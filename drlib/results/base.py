@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from drlib import words
+from drlib.results.xlsx import workbook
 
 
 class Headline(NamedTuple):
@@ -41,6 +42,25 @@ class Result(ABC):
         from drlib import charts  # here alone, so that the models load without Altair
 
         return charts.plot(self)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Its tables by name: "Summary", "Detail" (`to_frame`), any of its own, and "Notes"."""
+        summary = pd.DataFrame(list(self._headlines().values()))
+        tables = {"Summary": summary.rename(columns={"label": "figure"}), "Detail": self.to_frame()}
+        notes = [self._title(), *getattr(self, "notes", ())]
+        return tables | self._more_tables() | {"Notes": pd.DataFrame({"note": notes})}
+
+    def to_excel(self, path: Any) -> None:
+        """Save `tables` as an .xlsx workbook. `path` is a file's name or Path, or a binary file."""
+        content = workbook(self.tables())
+        if hasattr(path, "write"):
+            path.write(content)
+        else:
+            with open(path, "wb") as file:
+                file.write(content)
+
+    def _more_tables(self) -> dict[str, pd.DataFrame]:
+        return {}
 
     def __repr__(self) -> str:
         title, rows, notes = described(self)
