@@ -9,7 +9,10 @@ SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "KRW": "₩", "TRY": "₺"}
 
 
 def number(value: float, digits: int = 3, *, signed: bool = False) -> str:
-    """`digits` significant figures, or all the whole ones: 0.0123, 12.3, 12,345."""
+    """A `value` to `digits` significant figures (3), or all the whole ones: 0.0123, 12,345.
+
+    `signed` shows a plus too.
+    """
     if math.isnan(value):
         return "n/a"
     if math.isinf(value):
@@ -23,7 +26,7 @@ def number(value: float, digits: int = 3, *, signed: bool = False) -> str:
 
 
 def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
-    """A share as a percentage: 0.123 is 12%."""
+    """A `share` to `decimals` places (0): 0.123 is 12%. `signed` shows a plus too."""
     if not math.isfinite(share):
         return "n/a"
     return _with_sign(f"{abs(share):,.{decimals}%}", share, signed)
@@ -35,7 +38,7 @@ def currency(code: str | None) -> str:
 
 
 def money(amount: float, code: str | None, *, signed: bool = False) -> str:
-    """€0.042, €12.30, €1,235, €12.3 million."""
+    """An `amount` in the currency `code`: €0.042, €12.3 million. `signed` shows a plus too."""
     size, symbol = abs(round(amount, 9)), currency(code)
     if not math.isfinite(amount):
         return "n/a"
@@ -57,6 +60,7 @@ def energy_unit(kwh: float) -> tuple[float, str]:
 
 
 def energy(kwh: float, *, signed: bool = False) -> str:
+    """So many `kwh`, in a unit that suits their size. `signed` shows a plus too."""
     divisor, unit = energy_unit(kwh)
     return f"{number(kwh / divisor, signed=signed)} {unit}"
 

@@ -35,7 +35,7 @@ def members(kind):
     for name, member in vars(kind).items():
         if not name.startswith("_"):
             if isinstance(member, property | cached_property):
-                yield name, [] if member.__doc__ else ["(no docstring)"]
+                yield name, [] if inspect.getdoc(getattr(kind, name)) else ["(no docstring)"]
             elif inspect.isroutine(member):
                 yield name, unexplained(getattr(kind, name))
 

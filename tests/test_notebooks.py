@@ -5,8 +5,10 @@ import re
 import nbformat
 import pytest
 
+from drlib.charts.pictures import size_of
 from drlib.locations import NOTEBOOKS, TEMPLATE
-from tests.support import PAGES, STUDIES, cells, python_blocks, run_in_kernel
+from drlib.publishing.cards import card
+from tests.support import PAGES, ROOT, STUDIES, cells, python_blocks, run_in_kernel
 
 LESSONS = [name for name in STUDIES if name not in ("compare", "replication")]
 MOST_LINES = 20
@@ -58,3 +60,13 @@ def test_every_page_is_in_the_menu_and_on_the_landing_page():
     menu = re.findall(r'\("(\w+)", "', (TEMPLATE / "frame.html.j2").read_text(encoding="utf-8"))
     cards = re.findall(r'href="(\w+)\.ipynb"', "".join(cell.source for cell in cells("index")))
     assert sorted(menu) == sorted(set(cards)) == [name for name in PAGES if name != "index"]
+
+
+def test_the_landing_page_has_the_studies_in_teaching_order_with_their_pictures():
+    index = "".join(cell.source for cell in cells("index"))
+    pictured = re.findall(r'src="pictures/(\w+)\.png"', index)
+    manual = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert pictured == re.findall(r"^\| \d \| `(\w+)`", manual, flags=re.MULTILINE)
+    assert sorted(pictured) == LESSONS
+    kept = size_of((NOTEBOOKS / "pictures" / "ces.png").read_bytes())
+    assert size_of(card("ces")) == kept

@@ -121,10 +121,11 @@ class _Writer:
         given = [name] if column in (None, SUM) else [name, column]
         arguments = [*map(repr, given), *(f"{k}={v!r}" for k, v in options.items() if v)]
         source = f"datasets.{opener}({', '.join(arguments)})"
-        source += ".summed()" * (column == SUM) + f".filled({gaps!r})" * bool(gaps)
+        steps = ".summed()" * (column == SUM) + f".filled({gaps!r})" * bool(gaps)
         self.imports.add("from drlib import datasets")
         call = tidy(ast.parse(source, mode="eval").body, f"{control.name} = ")
         self.lines += [f"# {control.label}. {remark}", call]
+        self.lines += [f"{control.name} = {control.name}{steps}"] * bool(steps)
 
 
 class _Decided(ast.NodeTransformer):

@@ -17,14 +17,21 @@ Blocks = list[dict[str, Any]]
 
 @dataclass(frozen=True)
 class Answer:
-    """The answer, in one sentence."""
+    """The answer: a `text` of one sentence."""
 
     text: str
 
 
 @dataclass(frozen=True)
 class Figure:
-    """A key figure. Neighbouring ones share a row."""
+    """A key figure. Neighbouring ones share a row. `Figure.of` makes one from a number.
+
+    label   what it is
+    value   the figure, in words
+    note    a few words below it; none by default
+    amount  the figure as a number, to set against a kept case; none by default
+    unit    of `amount`, as `words.quantity` takes it
+    """
 
     label: str
     value: str
@@ -47,14 +54,19 @@ class Figure:
 
 @dataclass(frozen=True)
 class Notice:
-    """Something that the reader should not miss."""
+    """A `text` that the reader should not miss."""
 
     text: str
 
 
 @dataclass(frozen=True)
 class Link:
-    """A link to another page, such as "baselines", with any of its settings."""
+    """A link to another page.
+
+    text      its words
+    page      the page's name, such as "baselines"
+    settings  any of that page's, as its link would hold them; none by default
+    """
 
     text: str
     page: str
@@ -63,7 +75,11 @@ class Link:
 
 @dataclass(frozen=True)
 class Progress:
-    """Yielded between the steps of long work. What is on show stays."""
+    """Yielded between the steps of long work. What is on show stays.
+
+    share  of the work that is done, from 0 to 1
+    text   beside the bar; "Working…" by default
+    """
 
     share: float
     text: str = "Working…"
@@ -71,7 +87,12 @@ class Progress:
 
 @dataclass(frozen=True)
 class Table:
-    """A table with a title. A bare DataFrame shows too. An index shows if it has a name."""
+    """A table. A bare DataFrame shows too.
+
+    data    its cells. The index shows if it has a name
+    title   above it; none by default
+    folded  show the title alone until the reader opens it; False by default
+    """
 
     data: pd.DataFrame
     title: str = ""
@@ -79,7 +100,7 @@ class Table:
 
 
 class Row:
-    """Charts side by side, and stacked where there is no room."""
+    """Any `charts` side by side, and stacked where there is no room."""
 
     def __init__(self, *charts: Any) -> None:
         self.charts = charts

@@ -40,7 +40,16 @@ def offer(widget: ipywidgets.Widget, options: Mapping[str, str], key: str | None
 
 
 class Control:
-    """`rare` folds it away. `when`, a function of other controls, says when it is shown."""
+    """What every control shares. A default, bound, unit or help may be a function of others.
+
+    name      by which functions take it and links hold it
+    label     its plain name
+    widget    the ipywidget that the reader moves
+    symbol    its letter in the equations; none by default
+    rare      fold it away; False by default
+    when      a function of other controls that says when it shows; by default always
+    declared  its `default`, `unit` and line of `help`, and whatever else its kind takes
+    """
 
     main = False
 
@@ -67,7 +76,7 @@ class Control:
         widget.observe(self._notice, "value")
 
     def reset(self, call: Callable[[Any], Any]) -> None:
-        """Work out what was declared, and return to the default."""
+        """Return to the default. `call` works out whatever was declared as a function."""
         self._resolved = self._resolve(call)
         self.facts = dict(self._resolved)
         self.widget.description = self.title
@@ -77,18 +86,20 @@ class Control:
         self._initial = self._last = self.encode()
 
     def is_current(self, call: Callable[[Any], Any]) -> bool:
-        """Whether its default, bounds and options are still what the other controls imply."""
+        """Whether its default, bounds and options are still as `call` works them out."""
         with contextlib.suppress(InputError):
             return self._resolve(call) == self._resolved
         return False
 
     @property
     def title(self) -> str:
+        """The label with its symbol and unit."""
         unit = self.facts.get("unit")
         return f"{self.label} {self.symbol}".strip() + (f" ({unit})" if unit else "")
 
     @property
     def value(self) -> Any:
+        """What functions get."""
         return self.widget.value
 
     @property
@@ -97,10 +108,11 @@ class Control:
         return self.encode()
 
     def set(self, value: Any) -> None:
-        """Take a value, or its text from a link. Raise InputError if it is not on offer."""
+        """Take a `value`, or its text from a link. Raise InputError if it is not on offer."""
         raise NotImplementedError
 
     def encode(self) -> str:
+        """The value as a link holds it."""
         raise NotImplementedError
 
     def link(self) -> dict[str, str]:
@@ -109,6 +121,7 @@ class Control:
         return {} if same else {self.name: self.encode()}
 
     def restore(self, parts: Mapping[str, Any]) -> None:
+        """Take its `parts` of a link: the value under "", and any others by name."""
         if set(parts) != {""}:
             raise InputError("it has no such part")
         self.set(parts[""])
@@ -127,11 +140,16 @@ class Control:
 
 
 class Slider(Control):
-    """A number from `low` to `high`, or a pair of them if `default` is a pair.
+    """A number, or a pair of them if the default is a pair. Whole bounds and step give an int.
 
-    Whole bounds and step give an int. `values` gives uneven stops in place of `low` and `high`.
-    `format` is a d3 format such as ".0%", or, with `values`, a function from value to label.
-    The `main` slider leads on a phone, and stays alive in the static export.
+    name, label  as for Control
+    low, high    its ends
+    default      where it starts
+    step         between its stops; 1 by default
+    values       uneven stops, in place of `low` and `high`
+    format       a d3 format such as ".0%", or, with `values`, a function from value to label
+    main         it leads on a phone, stays within reach, and lives in the export; False by default
+    common       the other keywords of Control
     """
 
     def __init__(
@@ -240,7 +258,13 @@ class Slider(Control):
 
 
 class Choice(Control):
-    """One of `options`, given as {key: label}. Views get the key, and links hold it."""
+    """One of several. Functions get the key, and links hold it.
+
+    name, label  as for Control
+    options      {key: label}
+    default      a key; by default the first
+    common       the other keywords of Control
+    """
 
     def __init__(
         self, name: str, label: str, options: Any, *, default: Any = None, **common: Any
@@ -272,7 +296,12 @@ class Choice(Control):
 
 
 class Toggle(Control):
-    """On or off."""
+    """On or off.
+
+    name, label  as for Control
+    default      False unless given
+    common       the other keywords of Control
+    """
 
     def __init__(self, name: str, label: str, *, default: Any = False, **common: Any) -> None:
         widget = ipywidgets.Checkbox(indent=False, layout=LAYOUT)
@@ -288,7 +317,12 @@ class Toggle(Control):
 
 
 class Day(Control):
-    """A date. Views get it as a `datetime.date`."""
+    """A date. Functions get it as a `datetime.date`.
+
+    name, label  as for Control
+    default      a date, or its ISO text
+    common       the other keywords of Control
+    """
 
     def __init__(self, name: str, label: str, *, default: Any, **common: Any) -> None:
         widget = ipywidgets.DatePicker(layout=LAYOUT, style=_DESCRIPTION_STYLE)

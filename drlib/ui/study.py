@@ -18,7 +18,7 @@ class Study(Page):
     """What `drlib.pages` makes. The dashboard's function returns a model's result, and the page
     puts it into words. Other functions take it as `result`.
 
-    name, controls, presets, reset  as for Page
+    name, controls, common  as for Page, with its `presets` and `reset`
     kind     the type of the model's result
     present  a function of `result` and any settings, which gives the dashboard's blocks
     derived  functions that prepare data, each shared under its name

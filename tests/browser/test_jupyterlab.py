@@ -1,5 +1,6 @@
-"""The same cells in JupyterLab, with no network."""
+"""The notebooks in JupyterLab with no network: live, saved and reopened, and converted."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -10,46 +11,93 @@ from tests.browser.driver import free_port, is_listening, wait_until
 from tests.support import cells
 
 OWN_CHART = """
-import altair as alt
+import altair as alt, pandas as pd
 alt.Chart(pd.DataFrame({"a": [1, 2]})).mark_bar().encode(x="a:N", y="a")
 """
-SETTINGS = """
-c.ServerApp.allow_root = True
-c.IdentityProvider.token = "test"
-c.LabApp.expose_app_in_browser = True
-c.LabApp.news_url = None
-c.LabApp.check_for_updates_class = "jupyterlab.NeverCheckForUpdate"
-c.LabApp.extension_manager = "readonly"
-"""
+FLAGS = [
+    "--IdentityProvider.token=test",
+    "--LabApp.expose_app_in_browser=True",
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+]
 IS_IDLE = """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status
     == "idle" """
+DRAWN = """() => [...document.querySelectorAll('.jp-OutputArea :is(img, canvas)')]
+    .filter((node) => node.checkVisibility() && (node.naturalWidth ?? node.width) > 40).length"""
+TALL = {"width": 1280, "height": 4000}  # JupyterLab draws only the cells in view
 
 
-def test_the_dashboard_and_a_student_s_own_chart(new_tab, tmp_path):
-    code = [cell.source for cell in cells("baselines") if cell.cell_type == "code"]
-    last = next(n for n, source in enumerate(code) if "@page.dashboard" in source)
-    dashboard = nbformat.v4.new_code_cell("\n".join(code[: last + 1]))
-    dashboard.metadata["jupyter"] = {"source_hidden": True}
-    notebook = nbformat.v4.new_notebook(cells=[dashboard, nbformat.v4.new_code_cell(OWN_CHART)])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, tmp_path / "mine.ipynb")
-    (tmp_path / "jupyter_server_config.py").write_text(SETTINGS)
-    folders = ("_RUNTIME", "_CONFIG", "LAB_WORKSPACES", "LAB_SETTINGS")
-    env = os.environ | {f"JUPYTER{name}_DIR": str(tmp_path) for name in folders}
+@contextlib.contextmanager
+def lab(folder):
+    folders = ("_RUNTIME", "_CONFIG", "_DATA", "LAB_WORKSPACES", "LAB_SETTINGS")
+    env = os.environ | {f"JUPYTER{name}_DIR": str(folder / ".jupyter") for name in folders}
     port = free_port()
-    command = [sys.executable, "-m", "drlib", "lab", tmp_path, "--no-browser", f"--port={port}"]
-    with subprocess.Popen(command, env=env, stdin=subprocess.DEVNULL) as lab:
+    command = [sys.executable, "-m", "drlib", "lab", folder, "--no-browser", f"--port={port}"]
+    command += ["--allow-root", "--", *FLAGS]
+    with subprocess.Popen(command, env=env, stdin=subprocess.DEVNULL) as process:
         try:
             wait_until(lambda: is_listening(port), 90)
-            tab = new_tab(f"http://127.0.0.1:{port}/")
-            tab.page.goto(f"{tab.url}lab/tree/mine.ipynb?token=test")
-            tab.page.wait_for_function(IS_IDLE)
-            tab.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-            wait_until(lambda: tab.page.locator(".dr-plot canvas").count() == 2, 90)
-            assert tab.blank_charts() == []
-            with tab.new_answer():
-                tab.nudge(tab.control("start"))
-            tab.page.close()
+            yield f"http://127.0.0.1:{port}/"
         finally:
-            lab.terminate()
+            process.terminate()
     wait_until(lambda: not is_listening(port))
+
+
+def test_work_is_live_then_saved_then_converted(new_tab, tmp_path):
+    lesson = cells("baselines")
+    section = next(cell for cell in lesson if "def pass_marks" in cell.source)
+    notebook = nbformat.v4.new_notebook(
+        cells=[*lesson[:2], section, nbformat.v4.new_code_cell(OWN_CHART)]
+    )
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    path = tmp_path / "mine.ipynb"
+    nbformat.write(notebook, path)
+
+    def shows_the_saved_work(page):
+        wait_until(lambda: page.evaluate(DRAWN) == 2)
+        text = page.inner_text("body")
+        assert text.count(answer) == 1 and "Meters that pass" in text
+        assert "Event starts (hour): 18" in text and "(synthetic)" in text
+        assert "widget" not in text and "Box(" not in text
+
+    with lab(tmp_path) as url:
+        tab = new_tab(url, viewport=TALL)
+        page = tab.page
+        page.goto(f"{url}?token=test")
+        page.wait_for_selector(".jp-Notebook a:has-text('How much would a customer')")
+        assert "index.ipynb" in page.url
+        page.goto(f"{url}lab/tree/mine.ipynb")
+        page.wait_for_function(
+            f"{IS_IDLE} && jupyterapp.shell.currentWidget.title.label == 'mine.ipynb'"
+        )
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        page.wait_for_selector(".dr-dashboard .dr-plot canvas")
+        assert page.locator(".dr-answer").bounding_box()["y"] < 800
+        assert tab.blank_charts() == []
+        with tab.new_answer():
+            tab.nudge(tab.control("start"))
+        answer = tab.answer()
+        copies = page.locator(".dr-saved", has_text="Event starts (hour): 18")
+        wait_until(lambda: copies.count() == 2 and page.evaluate(DRAWN) == 2)
+        assert page.inner_text("body").count(answer) == 1  # the copy hides behind the live one
+        page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+        wait_until(lambda: answer in path.read_text(encoding="utf-8"))
+        page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+        page.close()
+
+        # An edited file is no longer trusted, like one that a student hands in.
+        handed_in = tmp_path / "handed-in.ipynb"
+        handed_in.write_text(path.read_text(encoding="utf-8").replace("# How", "# So how"), "utf-8")
+        for name in (path.name, handed_in.name):
+            page = new_tab(url, viewport=TALL).page
+            page.goto(f"{url}doc/tree/{name}?token=test")
+            shows_the_saved_work(page)
+            page.close()
+
+    assert path.stat().st_size < 200_000
+    subprocess.run([sys.executable, "-m", "nbconvert", "--to", "html", path], check=True)
+    tab = new_tab(tmp_path.as_uri(), offline=True, guard=False)  # nbconvert asks for MathJax
+    tab.page.goto(path.with_suffix(".html").as_uri())
+    shows_the_saved_work(tab.page)
+    tab.errors.clear()  # of its scripts, which it cannot fetch

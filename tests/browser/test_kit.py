@@ -81,3 +81,31 @@ def test_real_homes_and_buildings(new_tab):
         tab.read_to_the_end()
         assert tab.page.locator(".dr-problem").count() == 0
         assert tab.blank_charts() == []
+
+
+def test_the_kept_case_the_script_and_what_stays_in_reach(new_tab):
+    tab = new_tab(viewport=PHONE, permissions=["clipboard-read", "clipboard-write"]).open("cba")
+    page = tab.page
+    assert "In plain Python" not in page.inner_text("main")
+    page.click("text=Keep this case")
+    page.wait_for_selector(".dr-kept")
+    assert page.locator(".dr-dock").is_hidden()
+
+    page.click(".dr-contents >> text=The paper and this page")
+    with tab.new_answer():
+        page.locator(".dr-dock input").press("ArrowRight")
+    assert "β: 0.5 → 0.55" in page.inner_text(".dr-kept")
+    assert "beta=0.55" in page.url and "#" not in page.url
+    assert page.locator(".dr-dock").bounding_box()["y"] > PHONE["height"] - 100
+    page.wait_for_selector(".dr-table summary")
+    rows = page.locator(".dr-section:has(.dr-table summary) tbody tr")
+    assert 0 < rows.filter(visible=True).count() < 9 < rows.count()
+
+    page.click(".dr-dock summary")
+    page.click(".dr-dock >> text=The dashboard")
+    page.click("text=Copy as Python")
+    page.wait_for_selector("text=Copied the script")
+    names = {}
+    exec(page.evaluate("navigator.clipboard.readText()"), names)
+    assert words.money(names["result"].cost.mean(), "KRW") in page.inner_text(".dr-figures")
+    assert names["beta"] == 0.55

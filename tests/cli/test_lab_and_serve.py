@@ -1,6 +1,10 @@
+import os
 import socket
+import subprocess
+import sys
 
 import nbformat
+import pytest
 
 from drlib.cli import main
 from drlib.locations import NOTEBOOKS
@@ -32,3 +36,18 @@ def test_students_get_the_questions_without_the_solutions(tmp_path):
         nbformat.validate(nbformat.read(path, as_version=4))
         assert "<summary>Solution" not in path.read_text(encoding="utf-8")
     assert "**4. Write code.**" in (tmp_path / "baselines.ipynb").read_text(encoding="utf-8")
+
+
+def test_lab_as_root_names_its_own_flag(tmp_path):
+    as_root = "import os, sys, drlib.cli; os.geteuid = lambda: 0; sys.exit(drlib.cli.main())"
+    command = [sys.executable, "-c", as_root, "lab", tmp_path, "--no-browser", "--ip=127.0.0.1"]
+    env = os.environ | {f"JUPYTER_{name}_DIR": str(tmp_path) for name in ("CONFIG", "RUNTIME")}
+    ended = subprocess.run(command, env=env, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 2 and "drlib lab --allow-root" in ended.stderr
+
+
+def test_lab_does_not_take_a_flag_s_value_for_its_folder(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit):
+        main(["lab", "--ip", "127.0.0.1"])
+    assert "after --" in capsys.readouterr().err and not list(tmp_path.iterdir())

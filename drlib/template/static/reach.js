@@ -1,13 +1,22 @@
 // What stays within reach on a long page: the list of its sections, and its main slider.
 import { make, reply } from "./dom.js";
 
+function linkTo(target, text) {
+  const link = make("a", "", text);
+  link.href = `#${target.id}`;
+  // The address stays as it is, or a link copied later would open at this section.
+  link.onclick = (event) => {
+    event.preventDefault();
+    link.closest("details")?.removeAttribute("open");
+    target.tabIndex = -1;
+    target.focus({ preventScroll: true });
+    target.scrollIntoView();
+  };
+  return make("li", "", link);
+}
+
 function sectionLinks() {
-  return [...document.querySelectorAll("main h2")].map((heading) => {
-    const link = make("a", "", heading.textContent.replace("¶", "").trim());
-    link.href = `#${heading.id}`;
-    link.onclick = () => link.closest("details")?.removeAttribute("open");
-    return make("li", "", link);
-  });
+  return [...document.querySelectorAll("main h2")].map((h2) => linkTo(h2, h2.textContent.replace("¶", "").trim()));
 }
 
 export function contents(dashboard) {
@@ -48,14 +57,12 @@ function mainSlider(model) {
 // A bar at the foot of the window, for as long as the dashboard is above it and out of sight.
 export function dock(model, dashboard) {
   const notebook = dashboard.closest(".jp-NotebookPanel");
+  if (!notebook && !document.body.dataset.voila) return;
   const bar = make("div", "dr-dock mathjax_ignore");
   if (model.get("main").stops) bar.append(mainSlider(model));
   if (!notebook) {
-    const top = make("a", "", "The dashboard");
-    top.href = "#content";
-    top.onclick = () => menu.removeAttribute("open");
-    const menu = make("details", "", make("summary", "", "Sections"), make("ol", "", make("li", "", top), ...sectionLinks()));
-    bar.append(menu);
+    const top = linkTo(dashboard.closest("main") ?? dashboard, "The dashboard");
+    bar.append(make("details", "", make("summary", "", "Sections"), make("ol", "", top, ...sectionLinks())));
   }
   bar.hidden = true;
   if (bar.children.length) (notebook ?? document.body).append(bar);

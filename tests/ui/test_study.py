@@ -1,0 +1,88 @@
+"""A ready page: its result, edits to its cell, provisional answers and the kept case."""
+
+import pytest
+
+from drlib import InputError, pages
+from tests.support import open_page, run, shown, text_of
+
+
+def figures(page):
+    (row,) = [block for block in shown(page) if block["type"] == "figures"]
+    return {figure["label"]: figure for figure in row["figures"]}
+
+
+def test_editing_the_call_changes_the_dashboard_and_its_sections():
+    page = open_page("cpp", ('"duration": duration', '"duration": 2'))
+    assert "of 2 hours" in text_of(shown(page), "answer")
+    assert shown(page, "schedule") != shown(open_page("cpp"), "schedule")
+
+
+def test_a_cell_may_add_blocks_of_its_own_or_show_another_result():
+    page = open_page("baselines")
+    answer, names = text_of(shown(page), "answer"), {"page": page}
+    call = "baselines.estimate(load, begins, ends, 'pjm', holidays=holidays)"
+    cell = (
+        "from drlib import baselines\n@page.{}\ndef mine(load, begins, ends, holidays):\n  return "
+    )
+    run(cell.format("dashboard") + f"[{call}, 'My words']", names)
+    assert text_of(shown(page, "mine"), "answer") == answer
+    assert "My words" in text_of(shown(page, "mine"), "text")
+    assert page.result.rule.name.startswith("PJM")
+    run(cell.format("section") + call, names)
+    assert [block["type"] for block in shown(page, "mine")][:3] == ["text", "figures", "chart"]
+
+
+def test_there_is_no_result_before_the_model():
+    with pytest.raises(InputError, match="no result yet"):
+        _ = pages.ces().result
+
+
+def test_a_section_keeps_its_controls_when_its_cell_runs_again():
+    page = open_page("baselines")
+    run("@page.section\ndef payment(cut, reward, currency):\n  return 'Mine'", {"page": page})
+    assert [c.name for c in page.parts["payment"].controls] == ["cut", "currency", "reward"]
+    assert [c.name for c in page.parts["gaming"].controls] == ["extra", "retail"]
+
+
+@pytest.mark.parametrize("edit", ["scenarios=scenarios", "scenarios=40", "scenarios=scenarios * 1"])
+def test_a_slow_model_ends_on_the_same_figures_however_its_cell_is_written(edit):
+    page = open_page("flexibility", ("scenarios=scenarios", edit))
+    page.set(scenarios=40)
+    view = page.parts["gains"].view
+    first = text_of(view.panel.blocks, "answer")
+    assert first.startswith("Provisional") == (edit == "scenarios=scenarios")
+    view.finish()
+    assert "Provisional" not in text_of(view.panel.blocks, "answer")
+    whole = page.model(page["setup"], 40)
+    assert page.result.summary().tolist() == pytest.approx(whole.summary().tolist())
+
+
+def test_the_penalty_slider_only_reprices_the_years():
+    page = open_page("aggregator")
+    page.set(count=5)
+    years = page["years"]
+    page.set(penalty=1)
+    assert page["years"] is years
+    assert "Provisional" not in text_of(page.parts["verdict"].view.panel.blocks, "answer")
+
+
+def test_a_kept_case_shows_each_change_and_the_settings_that_differ():
+    page = open_page("baselines")
+    before = page.result.baseline.sum()
+    page.keep()
+    assert {figure["kept"] for figure in figures(page).values()} == {"As kept"}
+    page.set(hours=4)
+    change = page.result.baseline.sum() - before
+    assert figures(page)["Baseline"]["kept"] == f"{change:+.2f} kWh from {before:.2f} kWh"
+    assert " points from " in figures(page)["Error"]["kept"]
+    (kept,) = [block for block in shown(page) if block["type"] == "kept"]
+    assert kept["changes"] == ["Event lasts (hours): 2 → 4"]
+    page.forget()
+    assert "kept" not in figures(page)["Baseline"]
+
+
+def test_money_in_another_currency_is_never_subtracted():
+    page = open_page("cba")
+    page.keep()
+    page.set(programme="france_shed")
+    assert figures(page)["Payment"]["kept"].startswith("Kept: ₩")
