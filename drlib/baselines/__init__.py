@@ -6,7 +6,7 @@ The named rules are study versions, not settlement software. See docs/baselines.
 # Names left out of __all__ serve the project itself, and may change.
 # ruff: noqa: F401
 
-from drlib.baselines.backtesting import PASS_MARKS, backtest, replay
+from drlib.baselines.backtesting import PASS_MARKS, PASS_STEPS, backtest, replay
 from drlib.baselines.estimation import Estimate, estimate
 from drlib.baselines.incentives import gaming, payments
 from drlib.baselines.named import RULES, get_rule
@@ -16,6 +16,7 @@ from drlib.baselines.selection import from_history
 
 __all__ = [
     "PASS_MARKS",
+    "PASS_STEPS",
     "RULES",
     "Adjustment",
     "Days",

@@ -1,24 +1,27 @@
 """Pretend that every day was an event, and compare each baseline with what was really used."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
 
 from drlib.baselines import engine
+from drlib.baselines.estimation import ignored_temperature
 from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
 from drlib.baselines.selection import mean_of
 from drlib.errors import InputError, check_choice, check_count, check_flag
-from drlib.series import as_dates, check_portfolio, check_series
+from drlib.series import as_dates, check_portfolio, check_series, resample_load, step_of
 from drlib.series.calendar import Dates
 from drlib.series.checks import as_portfolio
-from drlib.series.clock import TimeOfDay, daily_window, hour_of_day
+from drlib.series.clock import HOUR, TimeOfDay, daily_window, hour_of_day
 
 Window = tuple[TimeOfDay, TimeOfDay]
 Rules = Rule | str | Iterable[Rule | str] | Mapping[str, Rule | str]
@@ -27,8 +30,18 @@ Rules = Rule | str | Iterable[Rule | str] | Mapping[str, Rule | str]
 PASS_MARKS = MappingProxyType(
     {"pjm": ("rrmse", 0.20), "kpx": ("rrmse", 0.30), "rte": ("relative_mae", 0.35)}
 )
+# The step at which it tests. Errors partly cancel within a longer one.
+PASS_STEPS = MappingProxyType({"pjm": HOUR, "kpx": HOUR, "rte": HOUR / 2})
 READINGS_A_CHUNK = 200_000  # small enough for a chunk's arrays to stay near the processor's cache
 CHUNKS_IN_FLIGHT = 16
+# Why a rule was tested on under half of a meter's days. `_score` gives a place in this list.
+PROBLEMS = (
+    "",
+    "too few days have enough earlier like days, and the readings that the rule needs",
+    "the rule's screen passes over too many days of low use or export",
+    "the meter has no readings in the window",
+    "the rules have no day in common",
+)
 
 
 @dataclass(frozen=True)
@@ -78,16 +91,29 @@ def backtest(
     chunk: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> pd.DataFrame:
-    """Score `rules` on every "working" day (or "all" `days`) that was not a real event.
+    """Score `rules` on each day that was not a real event. A row for each rule and meter.
 
-    The result has a row for each rule and meter. `events` counts the days that had both readings
-    and a baseline; `same_days` keeps only those on which every rule had one. `bias` (baseline
-    less load), `mae` and `rmse` are in kWh an interval. `relative_bias`, `relative_mae` and
-    `rrmse` divide them by `mean_load`, the mean absolute load, so a solar home's imports and
-    exports do not cancel. They are NaN for a meter that used nothing. `passes_pjm`, `passes_kpx`
-    and `passes_rte` apply PASS_MARKS.
+    loads        kWh an interval: a Series, or a DataFrame with a column a meter
+    rules        a Rule or a key of RULES, a list of them, or a dict of them by name
+    window       the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
+    holidays     dates that count as days off; none by default
+    event_days   dates of real events, which most rules leave out; none by default
+    temperature  a Series in °C, for the regression; none by default. It warns if no rule reads it
+    days         test "working" days, the default, or "all"
+    same_days    keep only the days on which every rule has a baseline; False by default
+    executor     a `concurrent.futures` pool to share the work; none by default
+    chunk        meters scored at a time; by default about 200,000 readings' worth
+    progress     a function of (meters done, meters in all); none by default
 
-    Meters go `chunk` at a time, to `executor` if given; `progress(done, total)` follows them.
+    `events` counts the days that had both readings and a baseline. Where that is under half,
+    `problem` says why. `bias` (baseline less load), `mae` and `rmse` are in kWh an interval, at the
+    load's own step. `relative_bias`, `relative_mae` and `rrmse` divide them by `mean_load`, the
+    mean absolute load, so a solar home's imports and exports do not cancel. They are NaN for a
+    meter that used nothing.
+
+    `score_pjm`, `score_kpx` and `score_rte` are each operator's measure at its own step
+    (PASS_STEPS), or at the load's if that is longer. `passes_pjm`, `passes_kpx` and `passes_rte`
+    hold them to PASS_MARKS.
     """
     loads, named = as_portfolio(loads), name_rules(rules)
     check_flag("same_days", same_days)
@@ -96,6 +122,7 @@ def backtest(
     if not (progress is None or callable(progress)):
         raise InputError("progress must be None or a function of (done, total).")
     trial = Trial(window, as_dates(holidays), as_dates(event_days, "event_days"), temperature, days)
+    _warn_if_unread(temperature, list(named.values()))
     size = max(READINGS_A_CHUNK // len(loads), 1) if chunk is None else chunk
     size, total = check_count("chunk", size, 1), loads.shape[1]
     jobs = (
@@ -108,13 +135,10 @@ def backtest(
         if progress:
             progress(min(len(parts) * size, total), total)
 
-    events, mean_load, bias, mae, square = np.concatenate(parts, axis=-1).reshape(5, -1)
+    columns = np.concatenate(parts, axis=-1).reshape(len(parts[0]), -1)
+    events, mean_load, bias, mae, square, problem, *marked = columns
     if not events.any():
-        needed = min(rule.days.needed for rule in named.values())
-        raise InputError(
-            f"No day could be tested: the load covers {len(np.unique(loads.index.date))} days, "
-            f"and a baseline needs at least {needed} earlier like days with readings in the window."
-        )
+        raise InputError(_why_untested(loads, list(named.values()), problem))
     scale = np.where(mean_load > 1e-9, mean_load, np.nan)
     table = pd.DataFrame(
         {
@@ -130,9 +154,12 @@ def backtest(
             "rrmse": np.sqrt(square) / scale,
         }
     )
-    for operator, (measure, limit) in PASS_MARKS.items():
-        table[f"passes_{operator}"] = table[measure] <= limit
-    return table
+    scores = dict(zip(PASS_MARKS, marked, strict=True))
+    for operator, (_, limit) in PASS_MARKS.items():
+        table[f"passes_{operator}"] = scores[operator] <= limit
+    for operator, score in scores.items():
+        table[f"score_{operator}"] = score
+    return table.assign(problem=np.take(PROBLEMS, problem.astype(np.intp)))
 
 
 def replay(
@@ -144,29 +171,126 @@ def replay(
     event_days: Dates = (),
     temperature: pd.Series | None = None,
 ) -> pd.DataFrame:
-    """The days behind a back-test: `baseline` and `actual` kWh in the window, a row a day."""
+    """The days behind a back-test: `baseline` and `actual` kWh in the window, a row a day.
+
+    load         kWh an interval, at a step that divides an hour
+    rule         a Rule, or a key of RULES such as "pjm"
+    window       the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
+    holidays     dates that count as days off; none by default
+    event_days   dates of real events, which most rules leave out; none by default
+    temperature  a Series in °C, for the regression; none by default. It warns if the rule does not
+                 read it
+    """
     rule, loads = get_rule(rule), check_series(load, "The load").to_frame()
     trial = Trial(window, as_dates(holidays), as_dates(event_days, "event_days"), temperature)
+    _warn_if_unread(temperature, [rule])
     dates, actual, (baseline,) = trial.run(loads, [rule])
     totals = {"baseline": baseline[0].sum(axis=-1), "actual": actual[0].sum(axis=-1)}
     table = pd.DataFrame(totals, dates.rename("day")).dropna()
     if table.empty:
         raise InputError(
-            f"{rule.name} gives no baseline on any day: it needs {rule.days.needed} earlier "
-            "like days with readings in the window."
+            _why_untested(loads, [rule], _problems(loads, rule, trial, actual, baseline))
         )
     return table
 
 
+def _warn_if_unread(temperature: pd.Series | None, rules: list[Rule]) -> None:
+    if temperature is not None and not any(rule.reads_temperature for rule in rules):
+        warnings.warn(ignored_temperature(rules), stacklevel=3)
+
+
+def _why_untested(loads: pd.DataFrame, rules: list[Rule], problems: np.ndarray) -> str:
+    who = rules[0].name if len(rules) == 1 else "a baseline"
+    needed = min(rule.days.needed for rule in rules)
+    reasons = [PROBLEMS[int(place)] for place in np.unique(problems)]
+    if PROBLEMS[1] in reasons:
+        reasons[0] = (
+            f"the load covers {len(np.unique(loads.index.date))} days, and {who} needs at least "
+            f"{needed} earlier like days with readings in the window"
+        )
+    return f"No day could be tested: {'; '.join(reasons)}. Try other data, hours or rules."
+
+
 def _score(loads: pd.DataFrame, rules: list[Rule], trial: Trial, same_days: bool) -> np.ndarray:
+    """`_measures`, the problem and each operator's score, as (measure, rule, meter)."""
+    loads = check_portfolio(loads)
+    _, actual, found = trial.run(loads, rules)
+    own = _measures(actual, found, same_days)
+    problems = np.array(
+        [
+            _problems(loads, rule, trial, actual, each)
+            for rule, each in zip(rules, found, strict=True)
+        ]
+    )
+    problems[(own[0] == 0) & _whole(np.array(found) - actual).any(axis=-1)] = 4
+    at_step = {
+        step: _measures(*_coarsened(loads, rules, trial, step, actual, found), same_days)
+        for step in set(PASS_STEPS.values())
+        if step > step_of(loads)
+    }
+    scores = []
+    for operator, (measure, _) in PASS_MARKS.items():
+        _, mean_load, _, mae, square = at_step.get(PASS_STEPS[operator], own)
+        error = np.sqrt(square) if measure == "rrmse" else mae
+        scores.append(error / np.where(mean_load > 1e-9, mean_load, np.nan))
+    return np.array([*own, problems, *scores])
+
+
+def _measures(actual: np.ndarray, found: list[np.ndarray], same_days: bool) -> np.ndarray:
     """Days tested, mean load, bias, MAE and mean square error, as (measure, rule, meter)."""
-    _, actual, found = trial.run(check_portfolio(loads), rules)
     error = np.array(found) - actual
-    tested = ~np.isnan(error).any(axis=-1)
+    tested = _whole(error)
     if same_days:
         tested &= tested.all(axis=0)
     measures = [np.broadcast_to(abs(actual), error.shape), error, abs(error), error**2]
     return np.array([tested.sum(axis=-1), *(mean_of(x.mean(axis=-1), tested) for x in measures)])
+
+
+def _coarsened(
+    loads: pd.DataFrame,
+    rules: list[Rule],
+    trial: Trial,
+    step: pd.Timedelta,
+    actual: np.ndarray,
+    found: list[np.ndarray],
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The load and baselines that a meter read every `step` would give.
+
+    Most baselines just add up. The others are worked out again, if their hours suit the step.
+    """
+    fine = step_of(loads)
+    first = round(hour_of_day(trial.window[0]) * (HOUR / fine))
+    block = (first + np.arange(actual.shape[-1])) * fine.value // step.value
+    starts = np.flatnonzero(np.diff(block, prepend=-1))
+    actual, *found = (np.add.reduceat(kwh, starts, axis=-1) for kwh in (actual, *found))
+    for place, rule in enumerate(rules):
+        floored = rule.adjustment and rule.adjustment.floor is not None
+        by_slot = "slot" in (rule.rank, rule.rank_off) or rule.average == "median"
+        if by_slot or floored or (rule.reads_temperature and trial.temperature is not None):
+            if rule.adjustment and rule.adjustment.floor:  # it is in kWh an interval
+                floor = rule.adjustment.floor * (step / fine)
+                rule = replace(rule, adjustment=replace(rule.adjustment, floor=floor))
+            with suppress(InputError):
+                (again,) = trial.run(resample_load(loads, step), [rule])[2]
+                if again.shape == actual.shape:
+                    found[place] = again
+    return actual, found
+
+
+def _problems(
+    loads: pd.DataFrame, rule: Rule, trial: Trial, actual: np.ndarray, baseline: np.ndarray
+) -> np.ndarray:
+    """Each meter's place in PROBLEMS."""
+    read, tested = _whole(actual).sum(axis=-1), _whole(baseline - actual).sum(axis=-1)
+    problems = np.where(read == 0, 3, 2 * tested < read)
+    if rule.screen and (seldom := np.flatnonzero(problems == 1)).size:
+        _, used, (unscreened,) = trial.run(loads.iloc[:, seldom], [replace(rule, screen=None)])
+        problems[seldom[_whole(unscreened - used).sum(axis=-1) > 1.5 * tested[seldom]]] = 2
+    return problems
+
+
+def _whole(values: np.ndarray) -> np.ndarray:
+    return ~np.isnan(values).any(axis=-1)
 
 
 def _run(jobs: Iterable[tuple], executor: Executor | None) -> Iterator[np.ndarray]:

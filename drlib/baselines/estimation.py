@@ -1,6 +1,6 @@
 """The baseline of one event, with the reasons behind it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -22,13 +22,16 @@ from drlib.series.clock import DAY, When, event_span
 class Estimate(Result):
     """A baseline and how it came about. Load is kWh an interval.
 
+    rule        the Rule that was applied
     baseline    in each interval of the event
     actual      the metered load in the same intervals
     days        the days averaged, oldest first (for a rule that ranks each slot: in any slot)
     adjustment  the amount added or the ratio applied; None if the rule has no adjustment
+    working     whether the event fell on a working day
     review      a row for each day looked at: its `status`, mean `load` and `weight` in the window
     profile     the event day by the local clock: `metered`, `unadjusted`, `baseline`, `role`
     history     the same hours on each day that was ranked, a column a day
+    notes       a sentence for each thing that the reader should know
     """
 
     rule: Rule
@@ -78,8 +81,15 @@ def estimate(
 ) -> Estimate:
     """What `load` would have been from `start` to `end`, by `rule`.
 
-    `event_days` are earlier events, which most rules leave out. `temperature`, in °C, is read by
-    the regression alone. A past day is passed over if it lacks a reading that the rule needs.
+    load         kWh an interval, at a step that divides an hour
+    start, end   the event, as Timestamps or ISO text on the load's clock; the end is excluded
+    rule         a Rule, or a key of RULES such as "pjm"
+    holidays     dates that count as days off; none by default
+    event_days   dates of real events, which most rules leave out; none by default
+    temperature  a Series in °C, for the regression; none by default. A note says if the rule does
+                 not read it
+
+    A past day is passed over if it lacks a reading that the rule needs.
     """
     rule, load = get_rule(rule), check_series(load, "The load")
     event = _event_index(load, start, end)
@@ -87,9 +97,9 @@ def estimate(
     reach = (rule.lookback + 3) * DAY
     recent = load.loc[event[0] - reach : event[-1] + 2 * DAY]
     grid = Grid.of(recent, holidays, event_days, temperature)
-    day = np.array([(clock[0] - grid.dates[0]).days])
+    day = np.array([(clock[0] - grid.dates[0]).days], np.intp)
     midnight = grid.dates[day[0]]
-    event_slots = np.asarray((clock - midnight) // grid.step)
+    event_slots = np.asarray((clock - midnight) // grid.step, np.intp)
     slots = engine.Slots.of(grid, rule, event_slots.min(), event_slots.max() + 1)
     used = np.concatenate([slots.window, slots.same_day])
     shown = np.arange(min(used.min(), 0), max(used.max() + 1, grid.slots_a_day))
@@ -119,6 +129,14 @@ def estimate(
             notes.append(f"The adjustment lacks {lacking} of its {len(same_day)} readings.")
         if rule.adjustment.kind == "ratio" and np.nansum(unadjusted[same_day]) <= 0:
             notes.append("No ratio is applied: the baseline is zero or less in the hours it reads.")
+        unfloored = engine.adjust(unadjusted, correction, replace(rule.adjustment, floor=None))
+        if (lift := (baseline - unfloored)[in_event].sum()) > 1e-9:
+            notes.append(
+                f"The rule's floor raises the baseline by {words.energy(lift)}. A meter that runs "
+                "below the floor, as a solar home does, is credited with that for doing nothing."
+            )
+    if temperature is not None and not rule.reads_temperature:
+        notes.append(ignored_temperature([rule]))
 
     times = pd.DatetimeIndex(midnight + shown * grid.step.to_timedelta64(), name="time")
     role = np.select(
@@ -140,6 +158,11 @@ def estimate(
         history=pd.DataFrame(grid.read(grid.dates.get_indexer(ranked), shown)[0].T, times, ranked),
         notes=tuple(notes),
     )
+
+
+def ignored_temperature(rules: list[Rule]) -> str:
+    names = ", ".join(rule.name for rule in rules)
+    return f"The temperature is not used by {names}. The rule 'regression' reads it."
 
 
 def _event_index(load: pd.Series, start: When, end: When) -> pd.DatetimeIndex:

@@ -97,7 +97,7 @@ class Grid:
         values = self.values if values is None else values
         at = days[..., None] * self.slots_a_day + slots
         inside = (days[..., None] >= 0) & (at >= 0) & (at < values.shape[1])
-        return np.take(values, np.where(inside, at, -1), axis=1)
+        return np.take(values, np.where(inside, at, -1).astype(np.intp, copy=False), axis=1)
 
     def earlier(self, days: np.ndarray, lookback: int) -> np.ndarray:
         """The calendar days before each of `days`, newest first; −1 before the data starts."""
@@ -127,7 +127,7 @@ class Grid:
 def _lay_out(
     data: pd.Series | pd.DataFrame, midnight: np.datetime64, tick: np.timedelta64, size: int
 ) -> np.ndarray:
-    at = (local_clock(data.index).to_numpy() - midnight) // tick
+    at = ((local_clock(data.index).to_numpy() - midnight) // tick).astype(np.intp)
     source = np.atleast_2d(data.to_numpy().T)
     inside = (at >= 0) & (at < size)
     if not inside.all():

@@ -12,10 +12,14 @@ from drlib.series.clock import HOUR, When
 
 
 def payments(days: pd.DataFrame, *, cut: float, reward: float) -> pd.DataFrame:
-    """Pay for each of `replay`'s days, had the customer really cut the share `cut` of its load.
+    """What each day's event would pay, against what the true cut in load was worth.
 
-    `earned` is `reward` (per kWh) times the true cut. `paid` is `reward` times baseline less
-    metered load, and never negative, as in programmes with no penalty.
+    days    a result of `replay`
+    cut     the share of its load that the customer really cuts, from 0 to 1
+    reward  money per kWh
+
+    `earned` is the reward times the true cut. `paid` is the reward times baseline less metered
+    load, and never negative, as in programmes with no penalty.
     """
     if not isinstance(days, pd.DataFrame) or not {"actual", "baseline"} <= set(days):
         raise InputError("days must be a result of baselines.replay.")
@@ -38,13 +42,22 @@ def gaming(
     hours: float = 4,
     holidays: Dates = (),
 ) -> pd.DataFrame:
-    """What wasting `extra_kw` adds to the pay for one event, by rule and `tactic`.
+    """What wasting power adds to the pay for one event, by rule and `tactic`.
 
-    "earlier days" wastes it in the event's hours on the latest `days` days that the rule ranks;
-    "just before" wastes it in the `hours` before the event. The baseline rises by `lift` kWh,
-    which earns `reward` per kWh if the customer is at or under its baseline anyway. The `wasted`
-    kWh cost `retail` each, which leaves `gain`. `attrs["left_out"]` names any rule that gives
-    no baseline for this event.
+    load        kWh an interval, at a step that divides an hour
+    start, end  the event, as Timestamps or ISO text on the load's clock; the end is excluded
+    rules       a Rule or a key of RULES, a list of them, or a dict of them by name
+    extra_kw    the power wasted, in kW
+    reward      money per kWh under the baseline
+    retail      money per kWh wasted
+    days        the tactic "earlier days" wastes it in the event's hours on this many of the latest
+                days that the rule ranks; 5 by default
+    hours       the tactic "just before" wastes it for this long before the event; 4 by default
+    holidays    dates that count as days off; none by default
+
+    The baseline rises by `lift` kWh, which earns the reward if the customer is at or under its
+    baseline anyway. The cost of the `wasted` kWh leaves `gain`. `attrs["left_out"]` names any rule
+    that gives no baseline for this event.
     """
     for name, value in [("extra_kw", extra_kw), ("reward", reward), ("retail", retail)]:
         check_number(name, value, 0)

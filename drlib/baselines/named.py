@@ -8,6 +8,13 @@ from drlib.errors import look_up
 
 _KOREA = Rule(days_off=Days(6, keep=4, pick="middle"), rank="slot")
 _MID_6_10 = Days(10, keep=6, pick="middle")
+_BL01 = Rule(
+    "Great Britain: BL01",
+    Days(10, minimum=5),
+    Days(4, keep=2, pick="middle"),
+    skip_clock_changes=True,
+    rank_off="day",
+)
 _FOUR_WEEKS = Rule(days=Days(4), like="weekday")
 
 RULES = MappingProxyType(
@@ -73,6 +80,7 @@ RULES = MappingProxyType(
             screen=Screen(0.25, "peak"),
             adjustment=Adjustment("ratio", before=(4, 2), limits=(0.8, 1.2)),
         ),
+        "nyiso_ecbl": Rule("NYISO: ECBL, unadjusted", Days(10, keep=2, pick="middle"), rank="slot"),
         "isone": Rule(
             "New England: 10 of 10",
             Days(10),
@@ -81,12 +89,9 @@ RULES = MappingProxyType(
             like="saturday",
             adjustment=Adjustment("additive", before=(3, 1), floor=0),
         ),
-        "gb_bl01": Rule(
-            "Great Britain: BL01",
-            Days(10, minimum=5),
-            Days(4, keep=2, pick="middle"),
-            skip_clock_changes=True,
-            rank_off="day",
+        "gb_bl01": _BL01,
+        "gb_bl01_adjusted": replace(
+            _BL01, name="Great Britain: BL01, adjusted", adjustment=Adjustment(before=(4, 1))
         ),
         "turkey": Rule(
             "Turkey: high 4 of 5",

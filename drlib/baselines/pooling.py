@@ -20,10 +20,18 @@ def pooling(
     draws: int = 12,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Back-test the summed load of random groups: `meters` and `rrmse`, a row a group.
+    """Back-test the summed load of random groups of meters. A row a group.
 
-    Only meters with 99% of their readings join, since one gap is a gap in the whole sum.
-    `attrs["left_out"]` names the others.
+    loads     kWh an interval, with a column a meter
+    rule      a Rule, or a key of RULES such as "pjm"
+    window    the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
+    holidays  dates that count as days off; none by default
+    draws     groups drawn of each size; 12 by default
+    seed      of the draws; 0 by default
+
+    `meters` is the group's size. `rrmse` is at the load's step, and `hourly_rrmse` at that of the
+    pass marks. Only meters with 99% of their readings join, since one gap is a gap in the whole
+    sum. `attrs["left_out"]` names the others.
     """
     loads, draws = check_portfolio(loads), check_count("draws", draws, 1, 1000)
     whole = nearly_complete(loads)
@@ -42,5 +50,6 @@ def pooling(
     sums = pd.DataFrame(np.array([values[list(g)].sum(axis=0) for g in groups]).T, loads.index)
     scores = backtest(sums, rule, window=window, holidays=holidays)
     table = pd.DataFrame({"meters": [len(g) for g in groups], "rrmse": scores["rrmse"]})
+    table["hourly_rrmse"] = scores["score_pjm"]
     table.attrs["left_out"] = tuple(loads.columns[~whole])
     return table

@@ -46,19 +46,24 @@ class Days:
 
     @property
     def kept(self) -> int:
+        """How many days are averaged."""
         return self.keep or self.latest
 
     @property
     def needed(self) -> int:
+        """The fewest days that give a baseline."""
         return self.minimum or self.latest
 
 
 @dataclass(frozen=True)
 class Screen:
-    """Pass over a day whose load is under `share` of a yardstick, and take an older one.
+    """Pass over a day of low load, and take an older one.
 
-    The yardstick is the mean of the "latest" days (tested again after each refill), the mean of
-    the whole "pool" of like days, or the "peak" of the event's hours in the look-back.
+    share    a day is low if under this share of the yardstick, from 0 to 1
+    against  the yardstick: the mean of the "latest" days (the default, tested again after each
+             refill), the mean of the whole "pool" of like days, or the "peak" of the event's hours
+             in the look-back
+
     A yardstick of zero or less, as in a solar home at noon, screens nothing.
     """
 
@@ -74,11 +79,13 @@ class Screen:
 class Adjustment:
     """Correct the baseline by how the event day itself is going.
 
-    kind    "additive" adds the mean difference; "ratio" multiplies by the ratio of the sums
-    before  hours before the event's start: (4, 1) is 10:00 to 13:00 for a start at 14:00
-    after   hours after the event's end, if any are read: (2, 4)
-    limits  the lowest and highest ratio
-    floor   the adjusted baseline is never below this, in kWh an interval
+    kind    "additive", the default, adds the mean difference; "ratio" multiplies by the ratio of
+            the sums
+    before  hours before the event's start: the default, (4, 1), is 10:00 to 13:00 for a start at
+            14:00
+    after   hours after the event's end, such as (2, 4); none by default
+    limits  the lowest and highest ratio; none by default
+    floor   the adjusted baseline is never below this, in kWh an interval; none by default
     """
 
     kind: Literal["additive", "ratio"] = "additive"
@@ -107,21 +114,30 @@ class Adjustment:
 class Rule:
     """How a baseline is worked out.
 
-    days        the days averaged for an event on a working day
-    days_off    the same for a weekend or holiday; `days` by default
-    lookback    calendar days searched for like days
-    pool        of those, at most this many like days are looked at
-    like        what makes a like day: "working" or not; "saturday", which also sets Saturdays
-                apart from Sundays and holidays; the same "weekday"; or "any" day
-    skip_eves   also leave out the day before this event and before each earlier one
-    skip_clock_changes  leave out 23- and 25-hour days
-    top_up      when short of days, fall back on "event" days or "screened" days, highest first
-    rank        order days by their load in the event "window", in each "slot", or the whole "day"
-    rank_off    the same for a weekend or holiday; `rank` by default
-    average     "mean" or "median" of the kept days
-    method      "history" averages past days. "regression" fits a level for each time of the week,
-                and temperature if given, on `lookback` days. "rectangle" is flat, at the lower of
-                the mean loads in the `flank` hours before and after the event
+    name                what tables and charts call it
+    days                the Days averaged for an event on a working day; the latest 10 by default
+    days_off            the same for a weekend or holiday; `days` by default
+    lookback            calendar days searched for like days; 60 by default
+    pool                of those, at most this many like days are looked at; all by default
+    like                what makes a like day: "working" or not, the default; "saturday", which also
+                        sets Saturdays apart from Sundays and holidays; the same "weekday"; or "any"
+                        day
+    skip_eves           also leave out the day before this event and each earlier one; False by
+                        default
+    skip_clock_changes  leave out 23- and 25-hour days; False by default
+    screen              a Screen for days of low load; none by default
+    top_up              when short of days, fall back on "event" days or "screened" days, highest
+                        first; neither by default
+    rank                order days by their load in the event "window" (the default), in each
+                        "slot", or the whole "day"
+    rank_off            the same for a weekend or holiday; `rank` by default
+    average             "mean", the default, or "median" of the kept days
+    adjustment          an Adjustment by the event day's own load; none by default
+    method              "history", the default, averages past days. "regression" fits a level for
+                        each time of the week, and temperature if given, on `lookback` days.
+                        "rectangle" is flat, at the lower of the mean loads before and after the
+                        event
+    flank               the hours that a rectangle reads on each side; 2 by default
     """
 
     name: str = "Custom rule"
@@ -164,14 +180,21 @@ class Rule:
         if self.method == "rectangle" and self.adjustment:
             raise InputError("A rectangle already rests on the event day, and takes no adjustment.")
 
+    @property
+    def reads_temperature(self) -> bool:
+        """Whether a `temperature` has any effect on the baseline."""
+        return self.method == "regression"
+
     def days_for(self, working: bool) -> Days:
+        """The Days for an event on a `working` day, or else on a day off."""
         return self.days if working else self.days_off or self.days
 
     def rank_for(self, working: bool) -> str:
+        """How days are ranked for an event on a `working` day, or else on a day off."""
         return self.rank if working else self.rank_off or self.rank
 
     def describe(self, working: bool = True) -> str:
-        """The rule in a sentence or two."""
+        """The rule in a sentence or two, for a `working` day (the default) or a day off."""
         days = self.days_for(working)
         if self.method == "rectangle":
             return (

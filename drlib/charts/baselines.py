@@ -10,6 +10,7 @@ from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
 from drlib.charts.theme import BLUE, EVENT, FAINT, GREY, INK, ORANGE, RED
 from drlib.series.clock import HOUR
 
+FEWEST_DAYS = 10  # a page gives no verdict on a shorter test
 _MARK_NAMES = {"pjm": "PJM", "kpx": "Korea"}
 
 
@@ -108,12 +109,13 @@ def ranking(scores: pd.DataFrame, chosen: str | None = None) -> alt.LayerChart:
     """One meter's back-test: each rule's RRMSE beside the pass marks, and its bias."""
     names = [RULES[rule].name if rule in RULES else rule for rule in scores["rule"]]
     table = scores.assign(name=names, group=np.where(scores["rule"] == chosen, "Chosen", "Other"))
+    table["rrmse"] = scores["score_kpx"]  # at the step of the marks
     table = table.sort_values("rrmse")[["name", "group", "rrmse", "relative_bias", "events"]]
     base = alt.Chart(table).encode(
         y=alt.Y("name:N", sort=None, title=None),
         tooltip=[
             alt.Tooltip("name:N", title="Rule"),
-            tip("rrmse", "RRMSE", ".1%"),
+            tip("rrmse", "Hourly RRMSE", ".1%"),
             tip("relative_bias", "Bias", "+.1%"),
             tip("events", "Days tested", "d"),
         ],
@@ -126,19 +128,25 @@ def ranking(scores: pd.DataFrame, chosen: str | None = None) -> alt.LayerChart:
     bias = base.mark_point(shape="diamond", color=INK, stroke="white", size=90, strokeWidth=0.8)
     marks = alt.Chart(_pass_marks()).mark_rule(strokeWidth=1.5, color=RED)
     marks = marks.encode(x="limit:Q", strokeDash=_mark_dashes())
-    passing = int(scores["passes_kpx"].sum())
+    passing, days = int(scores["passes_kpx"].sum()), int(scores["events"].max())
+    verdict = f"{passing or 'None'} of {len(table)} rules {'passes' if passing < 2 else 'pass'}"
+    if len(table) == 1:
+        verdict = f"“{names[0]}” {'passes' if passing else 'fails'}"
+    verdict += " Korea's accuracy test on this meter"
+    if days < FEWEST_DAYS:
+        verdict = f"A test on {words.count(days, 'day')} is too short to pass or fail a rule"
     return finish(
         alt.layer(bars, marks, bias.encode(x="relative_bias:Q")),
-        f"{passing or 'None'} of {len(table)} rules {'passes' if passing < 2 else 'pass'} "
-        "Korea's accuracy test on this meter",
-        "Bars are the typical error (RRMSE), best first, with the chosen rule dark. Diamonds are "
-        "the bias: right of zero, the rule overpays on average.",
-        height=23 * len(table),
+        verdict,
+        "Bars are the typical hourly error (RRMSE), best first, with the chosen rule dark. "
+        "Diamonds are the bias: right of zero, the rule overpays on average.",
+        height=max(23 * len(table), 46),
     )
 
 
 def pooling(groups: pd.DataFrame) -> alt.LayerChart:
     """The error of random groups of meters against their size."""
+    groups = groups[["meters"]].assign(rrmse=groups.get("hourly_rrmse", groups["rrmse"]))
     median = groups.groupby("meters", as_index=False)["rrmse"].median()
     x = alt.X(
         "meters:Q",
@@ -146,7 +154,7 @@ def pooling(groups: pd.DataFrame) -> alt.LayerChart:
         scale={"type": "log", "nice": False, "padding": 14},
         axis={"values": median["meters"].tolist()},
     )
-    y = alt.Y("rrmse:Q", title="Error (RRMSE)", axis={"format": "%"})
+    y = alt.Y("rrmse:Q", title="Hourly error (RRMSE)", axis={"format": "%"})
     tooltip = [tip("meters", "Meters", "d"), tip("rrmse", "RRMSE", ".1%")]
     dots = alt.Chart(groups).mark_point(color=GREY, size=36).encode(x=x, y=y, tooltip=tooltip)
     line = alt.Chart(median).mark_line(point=True).encode(x=x, y=y, tooltip=tooltip)

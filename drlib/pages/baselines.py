@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from drlib import baselines, series, ui, words
+from drlib.charts.baselines import FEWEST_DAYS
 from drlib.datasets import Dataset
+from drlib.series.checks import describe_step
 
 RULES = {key: rule.name for key, rule in baselines.RULES.items()}
 HOLIDAYS = {"none": "None"} | series.COUNTRIES
@@ -30,11 +32,12 @@ def page() -> ui.Study:
             test,
             own_rule,
             day_counts,
+            daily_bill,
             usable,
             rivals,
             extra_kw,
         ],
-        say=[contest, seldom, left_out, mispayment, pass_marks],
+        say=[contest, seldom, left_out, mispayment, best_gain, pass_marks],
         reset="Back to the opening settings",
     )
 
@@ -169,7 +172,7 @@ def _section_controls() -> list[ui.Control]:
             step=0.01,
             default=0.25,
             unit=lambda currency: f"{words.currency(currency)}/kWh",
-            help="What the wasted power costs.",
+            help="It sets the bill, and the cost of wasted power.",
         ),
     ]
 
@@ -211,14 +214,15 @@ def own_rule(
     )
 
 
-def day_counts(load: pd.Series, test: dict[str, Any]) -> pd.Series:
-    """On how many days each rule gives a baseline."""
-    return baselines.backtest(load, list(RULES), **test).set_index("rule")["events"]
+def day_counts(load: pd.Series, test: dict[str, Any]) -> pd.DataFrame:
+    """On how many days each rule gives a baseline, and why not on more."""
+    return baselines.backtest(load, list(RULES), **test).set_index("rule")[["events", "problem"]]
 
 
-def usable(day_counts: pd.Series) -> list[str]:
+def usable(day_counts: pd.DataFrame) -> list[str]:
     """One rule that seldom gives a baseline would shrink the days on which all are compared."""
-    return list(day_counts.index[day_counts >= ENOUGH_DAYS * day_counts.max()])
+    days = day_counts["events"]
+    return list(days.index[days >= ENOUGH_DAYS * days.max()])
 
 
 def rivals(rule: str) -> list[str]:
@@ -227,6 +231,11 @@ def rivals(rule: str) -> list[str]:
 
 def extra_kw(load: pd.Series, extra: float) -> float:
     return extra * load.abs().mean() / (series.step_of(load) / pd.Timedelta(hours=1))
+
+
+def daily_bill(load: pd.Series, retail: float) -> float:
+    """What the meter's imports cost on its mean day: the yardstick for money."""
+    return retail * load.clip(lower=0).mean() * (pd.Timedelta(days=1) / series.step_of(load))
 
 
 def present(result: baselines.Estimate) -> list[Any]:
@@ -255,21 +264,26 @@ def present(result: baselines.Estimate) -> list[Any]:
 def contest(scores: pd.DataFrame) -> list[ui.Figure]:
     """The first rule of a back-test against the second."""
     rival = RULES.get(scores["rule"][1], scores["rule"][1])
-    error, rival_error = map(words.percent, scores["rrmse"])
+    error, rival_error = map(words.percent, scores["score_pjm"])
     bias, rival_bias = (words.percent(share, signed=True) for share in scores["relative_bias"])
     return [
-        ui.Figure("Your error (RRMSE)", error, f"{rival}: {rival_error}"),
+        ui.Figure("Your hourly error (RRMSE)", error, f"{rival}: {rival_error}"),
         ui.Figure("Your bias", bias, f"{rival}: {rival_bias}"),
         ui.Figure("Days tested", str(scores["events"][0]), "the same for both"),
     ]
 
 
-def seldom(day_counts: pd.Series) -> list[str]:
-    """The rules that the ranking leaves out."""
-    return [
-        f"{RULES[key]} is left out: it gave a baseline on only {count} days."
-        for key, count in day_counts.drop(usable(day_counts)).items()
-    ]
+def seldom(day_counts: pd.DataFrame) -> list[str]:
+    """The rules that the ranking leaves out: a sentence for each reason."""
+    dropped, sentences = day_counts.drop(usable(day_counts)), []
+    reasons = dropped["problem"].replace("", "too few days have a baseline")
+    for reason, keys in dropped.groupby(reasons).groups.items():
+        who = " and ".join(f"“{RULES[key]}”" for key in keys)
+        who = f"{len(keys)} rules" if len(keys) > 2 else who
+        sentences.append(f"{who} {'are' if len(keys) > 1 else 'is'} left out, since {reason}.")
+    if day_counts["events"].max() < 2 * FEWEST_DAYS:
+        sentences.append("Choose about two months of readings or more to compare all the rules.")
+    return sentences
 
 
 def left_out(table: pd.DataFrame) -> list[str]:
@@ -280,26 +294,47 @@ def left_out(table: pd.DataFrame) -> list[str]:
     return [f"Left out for having too many gaps: {words.count(len(names), 'meter')}."] * bool(names)
 
 
-def mispayment(pay: pd.DataFrame, currency: str) -> list[ui.Figure]:
+def mispayment(pay: pd.DataFrame, currency: str, daily_bill: float = 0) -> list[ui.Figure]:
     """What `payments` gave, for the mean event."""
-    error = (pay["paid"] - pay["earned"]).abs().mean()
+    amounts = {
+        "Worth of the cut": pay["earned"].mean(),
+        "Paid": pay["paid"].mean(),
+        "Typical mispayment, either way": (pay["paid"] - pay["earned"]).abs().mean(),
+    }
     return [
-        ui.Figure.of("Worth of the cut", pay["earned"].mean(), currency, "an event"),
-        ui.Figure.of("Paid", pay["paid"].mean(), currency, "an event"),
-        ui.Figure.of("Typical mispayment", error, currency, "either way"),
+        ui.Figure.of(label, amount, currency, "an event" + _beside(amount, daily_bill))
+        for label, amount in amounts.items()
     ]
+
+
+def best_gain(gains: pd.DataFrame, currency: str, daily_bill: float) -> str | None:
+    """The most that `gaming` found, beside the bill."""
+    best = gains["gain"].max()
+    if not best > 0:
+        return None
+    return f"The best tactic gains {words.money(best, currency)}{_beside(best, daily_bill)}."
+
+
+def _beside(amount: float, daily_bill: float) -> str:
+    if not daily_bill > 0:
+        return ""
+    return f", or {words.percent(amount / daily_bill)} of a day's electricity bill"
 
 
 def pass_marks(scores: pd.DataFrame) -> ui.Table:
     """One rule's back-test on many meters, against each operator's mark."""
     operators = {"pjm": "PJM", "kpx": "Korea (KPX)", "rte": "France (RTE)"}
     measures = {"rrmse": "RRMSE", "relative_mae": "Mean absolute error"}
+    judged = scores[scores["events"] >= FEWEST_DAYS]
     rows = [
         {
             "Operator": operators[operator],
             "Published mark": f"{measures[measure]} within {words.percent(limit)}",
-            "Median meter here": words.percent(scores[measure].median()),
-            "Meters that pass": f"{scores[f'passes_{operator}'].sum()} of {len(scores)}",
+            "Scored": describe_step(baselines.PASS_STEPS[operator]).capitalize(),
+            "Median meter here": words.percent(scores[f"score_{operator}"].median()),
+            "Meters that pass": f"{judged[f'passes_{operator}'].sum()} of {len(judged)}"
+            if len(judged)
+            else "Too few days to say",
         }
         for operator, (measure, limit) in baselines.PASS_MARKS.items()
     ]

@@ -13,9 +13,16 @@ from drlib.series.resampling import Step, resample_load, resample_prices
 
 @dataclass(frozen=True)
 class Aligned:
+    """Load and prices on one index.
+
+    load    kWh an interval
+    prices  per kWh
+    notes   a sentence for each thing that was done
+    """
+
     load: pd.Series
     prices: pd.Series
-    notes: tuple[str, ...]  # a sentence for each thing that was done
+    notes: tuple[str, ...]
 
 
 def align(
@@ -23,10 +30,15 @@ def align(
 ) -> Aligned:
     """Put `prices` on the index of `load`, over the period that both cover.
 
-    Both are brought to `step`, by default the load's own. Series with stated time zones meet at
-    the same instant; if either has no zone, or one inferred from its clock changes, they meet by
-    the local clock. Series that do not overlap are refused, unless `move_prices` allows moving the
-    prices by whole weeks to the same season of the load's years. Gaps stay gaps.
+    load         kWh an interval
+    prices       per kWh, at any step
+    step         both are brought to it, such as "1h"; by default the load's own
+    move_prices  if the two do not overlap, move the prices by whole weeks to the same season of the
+                 load's years. By default such a pair is refused
+
+    Series with stated time zones meet at the same instant; if either has no zone, or one inferred
+    from its clock changes, they meet by the local clock. An hour that only the prices' clock skips
+    takes the price just before it, with a note. Gaps stay gaps.
     """
     load, prices = check_series(load, "The load"), check_series(prices, "The price series")
     notes = []
@@ -54,7 +66,7 @@ def align(
             f"{abs(weeks)} weeks {'later' if weeks > 0 else 'earlier'}. Weekdays still match; "
             "the weather behind the two series does not."
         )
-        matched = _match_by_clock(load, resample_prices(prices, target), weeks * WEEK)
+        matched = _match_by_clock(load, resample_prices(prices, target), weeks * WEEK, notes)
     elif not by_clock and str(load.index.tz) != str(prices.index.tz):
         notes.append(f"The prices are converted from {prices.index.tz} to {load.index.tz} time.")
         matched = _match_by_instant(load, prices.tz_convert(load.index.tz), target)
@@ -62,7 +74,7 @@ def align(
         matched = _match_by_instant(load, prices, target)
     else:
         notes.append("Load and prices are matched by the local clock.")
-        matched = _match_by_clock(load, resample_prices(prices, target), 0 * WEEK)
+        matched = _match_by_clock(load, resample_prices(prices, target), 0 * WEEK, notes)
 
     if len(matched) < 2 or matched.isna().all():
         raise InputError(
@@ -97,7 +109,10 @@ def _match_by_instant(load: pd.Series, prices: pd.Series, step: pd.Timedelta) ->
     return prices.reindex(load.index[covered])
 
 
-def _match_by_clock(load: pd.Series, prices: pd.Series, shift: pd.Timedelta) -> pd.Series:
+def _match_by_clock(
+    load: pd.Series, prices: pd.Series, shift: pd.Timedelta, notes: list[str]
+) -> pd.Series:
+    """Add to `notes` where the prices' clock changes and the load's does not."""
     if prices.empty:
         return prices
     wanted, offered = local_clock(load.index), local_clock(prices.index) + shift
@@ -111,6 +126,20 @@ def _match_by_clock(load: pd.Series, prices: pd.Series, shift: pd.Timedelta) -> 
         [first.reindex(wanted), last.reindex(wanted)],
         mean.reindex(wanted),
     )
+    either = np.ones(len(wanted), dtype=bool)
+    skipped = (wanted - shift).tz_localize(prices.index.tz, either, nonexistent="NaT").isna()
+    values[skipped] = last.reindex(wanted[skipped], method="ffill")
+    merged = wanted.isin(offered[offered.duplicated()]) & ~wanted.duplicated(keep=False)
+    for where, change, remedy in [
+        (skipped, "skips", "the price just before it stands in"),
+        (merged, "repeats", "its two prices are averaged"),
+    ]:
+        if where.any():
+            days = ", ".join(wanted[where].strftime("%Y-%m-%d").unique())
+            notes.append(
+                f"The prices' clock {change} an hour that the load's does not, on {days}, "
+                f"so {remedy}."
+            )
     return pd.Series(values, load.index[covered], name=prices.name)
 
 

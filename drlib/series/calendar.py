@@ -46,15 +46,20 @@ def as_dates(days: Dates | None, name: str = "holidays") -> pd.DatetimeIndex:
 
 
 def working_days(index: pd.DatetimeIndex, holidays: Dates = ()) -> np.ndarray:
-    """Which stamps fall, by the local clock, on a Monday to Friday that is not a holiday."""
+    """Which stamps fall, by the local clock, on a Monday to Friday that is not a holiday.
+
+    index     a DatetimeIndex, with a time zone or without
+    holidays  dates that count as days off; none by default
+    """
     days = local_clock(index).normalize()
     return np.asarray((days.day_of_week < 5) & ~days.isin(as_dates(holidays)))
 
 
 def national_holidays(country: str | None, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """The public holidays in the years of `index`.
+    """The public holidays in the years of `index`, as midnights.
 
-    `country` is an ISO code with an optional region, such as "KR" or "GB-ENG". None gives none.
+    country  an ISO code with an optional region, such as "KR" or "GB-ENG". None gives none
+    index    a DatetimeIndex, with a time zone or without
     """
     check_kind("index", index, pd.DatetimeIndex)
     if not country or not len(index):
@@ -72,7 +77,11 @@ def national_holidays(country: str | None, index: pd.DatetimeIndex) -> pd.Dateti
 
 
 def typical_day(load: pd.Series, holidays: Dates = ()) -> dt.date:
-    """A day to open a page on: of the last 40 whole working days, the one of median use."""
+    """A day to open a page on: of the last 40 whole working days, the one of median use.
+
+    load      kWh an interval
+    holidays  dates that count as days off; none by default
+    """
     check_kind("load", load, pd.Series)
     days = load.groupby(local_clock(load.index).normalize())
     totals = days.sum()[days.count() == days.size().median()]

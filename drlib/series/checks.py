@@ -10,7 +10,11 @@ NEARLY_COMPLETE = 0.99
 
 
 def step_of(data: pd.Series | pd.DataFrame, name: str = "The series") -> pd.Timedelta:
-    """The length of one interval. The index must be regular."""
+    """The length of one interval.
+
+    data  a Series or DataFrame on a regular DatetimeIndex
+    name  what an error calls it; "The series" by default
+    """
     index = check_kind(name, data, pd.Series, pd.DataFrame).index
     if not isinstance(index, pd.DatetimeIndex):
         raise InputError(f"{name} needs a DatetimeIndex of interval starts.")

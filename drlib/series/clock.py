@@ -19,7 +19,7 @@ LONGEST_DAY = 25 * HOUR
 
 
 def local_clock(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """What a clock on the wall showed at each stamp."""
+    """What a clock on the wall showed at each stamp of `index`, with no time zone."""
     check_kind("index", index, pd.DatetimeIndex)
     return index if index.tz is None else index.tz_localize(None)
 
@@ -66,7 +66,11 @@ def event_span(
 
 
 def between(data: pd.Series | pd.DataFrame, start: When, end: When) -> pd.Series | pd.DataFrame:
-    """The intervals from `start` up to, but not including, `end`."""
+    """The intervals from `start` up to, but not including, `end`.
+
+    data        a Series or DataFrame on a DatetimeIndex
+    start, end  dates, Timestamps or ISO text; without a zone, they are on the data's clock
+    """
     index = check_kind("data", data, pd.Series, pd.DataFrame).index
     check_kind("The index", index, pd.DatetimeIndex)
     return data[(index >= moment(start, index, "start")) & (index < moment(end, index, "end"))]
@@ -99,7 +103,12 @@ def clock_hours(index: pd.DatetimeIndex) -> np.ndarray:
 
 
 def in_hours(index: pd.DatetimeIndex, start: TimeOfDay, end: TimeOfDay) -> np.ndarray:
-    """Which stamps lie in a daily window. It wraps past midnight when `end` is before `start`."""
+    """Which stamps lie in a daily window, by the local clock.
+
+    index       a DatetimeIndex, with a time zone or without
+    start, end  times of day, such as 17.5 or "17:30". The end is excluded, and the window wraps
+                past midnight if it is before the start
+    """
     hours, first, last = clock_hours(index), hour_of_day(start), hour_of_day(end)
     if first <= last:
         return (hours >= first) & (hours < last)

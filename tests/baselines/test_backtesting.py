@@ -1,12 +1,15 @@
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import drlib
-from drlib import InputError, baselines, datasets, series
+from drlib import InputError, baselines, charts, datasets, series
 from tests.support import REAL_DATA, needs_real_data
+
+page = import_module("drlib.pages.baselines")  # `pages.baselines` is its function
 
 
 @pytest.fixture(scope="module")
@@ -114,3 +117,62 @@ def test_london_homes_one_by_one_and_summed():
     summed = baselines.backtest(loads.sum(axis=1, skipna=False), "nebef_mean_10")
     assert (each["rrmse"].median(), summed["rrmse"][0]) == pytest.approx((0.69, 0.18), abs=0.01)
     assert each["passes_kpx"].sum() == 2
+
+
+@pytest.mark.parametrize("rule", baselines.RULES)
+def test_pass_marks_do_not_depend_on_the_meter_s_step(rule):
+    index = pd.date_range("2024-01-01", periods=96 * 42, freq="15min")
+    load = pd.Series(np.random.default_rng(0).normal(0.5, 0.6, len(index)), index)
+    fine, half, hourly = (
+        baselines.backtest(series.resample_load(load + (rule != "isone") * 9, step), rule).iloc[0]
+        for step in ("15min", "30min", "1h")
+    )
+    assert fine.rrmse > 1.3 * hourly.rrmse
+    for scores in (fine, half, hourly):
+        assert [scores.score_pjm, scores.score_kpx] == pytest.approx([hourly.rrmse] * 2)
+    assert fine.score_rte == pytest.approx(half.relative_mae)
+
+
+def test_errors_that_cancel_within_the_hour_pass():
+    load = pd.Series(1.0, pd.date_range("2024-01-01", periods=48 * 60, freq="30min"))
+    load += np.random.default_rng(0).choice([-0.5, 0.5], 24 * 60).repeat(2) * np.tile([1, -1], 1440)
+    row = baselines.backtest(load, "nebef_mean_10").iloc[0]
+    assert row.rrmse > 0.45
+    assert (row.passes_pjm, row.passes_kpx, row.passes_rte) == (True, True, False)
+
+
+def test_an_untested_rule_has_its_reason():
+    load = pd.Series(1.0, pd.date_range("2024-01-01", periods=24 * 31, freq="h"))
+    load *= 2.0**load.index.day  # each day is far below the mean of those after it
+    scores = baselines.backtest(load.to_frame("a").assign(b=np.nan), ["turkey", "nebef_mean_10"])
+    assert scores["events"].tolist() == [0, 0, 13, 0]
+    assert scores["problem"].str.contains("screen").tolist() == [True, False, False, False]
+    assert scores["problem"].str.contains("no readings").tolist() == [False, True, False, True]
+    for run in (baselines.backtest, baselines.replay):
+        with pytest.raises(InputError, match="screen passes over"):
+            run(load, "turkey")
+
+
+def test_an_unread_temperature_is_reported(homes):
+    load = homes.iloc[: 48 * 30, 0]
+    heat, event = 0 * load + 10, [f"{load.index[-1].date()} {hour}:00" for hour in (17, 19)]
+    for run in (baselines.backtest, baselines.replay):
+        with pytest.warns(UserWarning, match="temperature is not used by PJM"):
+            run(load, "pjm", temperature=heat)
+    assert "not used" in baselines.estimate(load, *event, "pjm", temperature=heat).notes[0]
+    assert not baselines.estimate(load, *event, "regression", temperature=heat).notes
+
+
+def test_the_page_explains_a_week_of_readings_once(homes):
+    week = homes.iloc[: 48 * 5, 0]
+    counts = page.day_counts(week, {})
+    assert len(page.seldom(counts)) == 2
+    assert "rules are left out, since too few days" in page.seldom(counts)[0]
+    scores = baselines.backtest(week, page.usable(counts))
+    assert "too short to pass or fail" in str(charts.baselines.ranking(scores).to_dict())
+
+
+def test_the_page_sets_money_beside_the_bill():
+    bill = page.daily_bill(pd.Series(0.5, pd.date_range("2024", periods=96, freq="30min")), 0.25)
+    figures = page.mispayment(pd.DataFrame({"earned": [3.0], "paid": [1.5]}), "GBP", bill)
+    assert figures[0].note == "an event, or 50% of a day's electricity bill"

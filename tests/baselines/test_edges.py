@@ -118,3 +118,22 @@ def test_a_rule_describes_itself():
         "The baseline is the weighted mean of the middle 6 of the latest 10 working days, ranked "
         "slot by slot. It is then shifted to match the load in the 2 hours before the event."
     )
+
+
+def test_a_floor_that_credits_an_exporting_home_says_so():
+    event = "2024-07-26 12:00", "2024-07-26 14:00"
+    found = baselines.estimate(0 * by_the_clock() - 0.65, *event, "isone")
+    assert found.reduction == pytest.approx(1.3)
+    assert "floor raises the baseline by 1.30 kWh" in found.notes[0]
+    assert not baselines.estimate(by_the_clock(), *event, "isone").notes
+
+
+def test_the_ecbl_and_the_adjusted_bl01_by_hand():
+    load = 0 * by_the_clock()
+    load += load.index.day_of_year
+    event = "2024-07-26 14:00", "2024-07-26 15:00"
+    assert baselines.estimate(load, *event, "nyiso_ecbl").baseline.item() == (200 + 201) / 2
+    load["2024-07-26 09:00":"2024-07-26 13:00"] = [999, 210, 220, 230, 999]
+    assert baselines.estimate(load, *event, "gb_bl01_adjusted").baseline.item() == pytest.approx(
+        220
+    )

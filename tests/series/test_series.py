@@ -126,3 +126,19 @@ def test_other_years_are_refused_or_moved_by_whole_weeks():
     assert (source.hour == both.load.index.hour).all()
     assert abs(source.day_of_year - both.load.index.day_of_year).max() <= 4
     assert "weeks earlier" in both.notes[0]
+
+
+@pytest.mark.parametrize(("start", "zone"), [("2023-04-01", "Europe/Paris"), ("2024-03-30", None)])
+def test_an_hour_that_only_the_prices_skip_is_priced_and_noted(start, zone):
+    prices = ramp("2024-03-30", 71, zone="Europe/Paris")
+    prices.iloc[40] = float("nan")
+    both = series.align(ramp(start, 72, zone=zone), prices, move_prices=True)
+    assert both.prices.tolist()[24:28] == [24, 25, 25, 26]
+    assert both.prices.isna().sum() == 1  # a real gap stays
+    assert "skips an hour" in both.notes[-1]
+
+
+def test_an_hour_that_only_the_prices_repeat_is_averaged_and_noted():
+    both = series.align(ramp("2024-10-27", 24), ramp("2024-10-27", 25, zone="Europe/Paris"))
+    assert both.prices.tolist()[:4] == [0, 1, 2.5, 4]
+    assert "repeats an hour that the load's does not, on 2024-10-27" in both.notes[-1]
