@@ -1,0 +1,232 @@
+"""Each meter's bill, month by month and item by item."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.errors import InputError
+from drlib.series import check_portfolio, local_clock, step_of
+from drlib.series.checks import describe_step
+from drlib.series.clock import DAY, HOUR, MINUTE, hour_of_day
+from drlib.tariffs.tariff import AnyTariff, Tariff, as_tariff, on_index
+
+ITEMS = ("standing", "energy", "demand", "export", "minimum", "tax")
+MOST_PIECES = 20_000_000
+CELLS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
+
+
+def bill(loads: pd.Series | pd.DataFrame, tariff: AnyTariff) -> pd.DataFrame:
+    """A row for each meter and calendar month, by the load's local clock.
+
+    loads   kWh in each interval, below zero for an export. A DataFrame has a column a meter
+    tariff  a Tariff, a Series of prices per kWh, a number, or whatever else `as_tariff` takes
+
+    The columns are:
+
+    meter, month     the meter's name, and the month's first day
+    days             how much of the month the load spans
+    part_month       whether that is less than all of it. If so, monthly charges, minimums and
+                     tiers shrink in proportion
+    missing_hours    the hours with no reading or no price. Their energy is not billed
+    kwh, export_kwh  the energy billed, drawn and exported
+    peak_kw          the highest load
+    standing, energy, demand, export, minimum, tax  the items. `export` is a credit, so it is below
+                     zero, and `minimum` is what tops the bill up
+    total            their sum, unrounded; NaN for a month with nothing to bill
+
+    `attrs["currency"]` is the tariff's, and `attrs["notes"]` says what a reader should know.
+    """
+    loads, tariff = check_portfolio(loads), as_tariff(tariff)
+    kwh, schedule = loads.to_numpy(), _Schedule(tariff, loads)
+    if tariff.export_price is None and (exports := (kwh < 0).any(axis=0)).any():
+        raise InputError(
+            f"The meter {loads.columns[exports.argmax()]!r} exports, and the tariff has no "
+            "export_price. Net metering (dgrules or usenetmetering, in a URDB record) is not "
+            "supported. Set one with dataclasses.replace(tariff, export_price=...)."
+        )
+    months = [_month(kwh, schedule, pieces) for pieces in schedule.months()]
+    columns = {"meter": loads.columns.to_flat_index().repeat(len(months))}
+    for name in months[0]:
+        by_month = [np.broadcast_to(month[name], loads.shape[1]) for month in months]
+        columns[name] = np.stack(by_month, axis=1).ravel()
+    table = pd.DataFrame(columns)
+    table.attrs = {"currency": tariff.currency, "notes": _notes(table, schedule)}
+    return table
+
+
+class _Schedule:
+    """The tariff along the load's index, whose intervals it cuts into pieces of one price."""
+
+    def __init__(self, tariff: Tariff, loads: pd.DataFrame) -> None:
+        self.tariff, self.rates, self.step = tariff, tariff._rates, step_of(loads)
+        self.split = self.step // (piece := _piece(tariff, loads.index[0], self.step))
+        if self.split > 1 and self.split * len(loads) > MOST_PIECES:
+            raise InputError("The time stamps do not sit on whole minutes. Round them first.")
+        edges = pd.date_range(loads.index[0], periods=self.split * len(loads) + 1, freq=piece)
+        self.clock, calendar = local_clock(edges), tariff._calendar(edges[:-1])
+        self.slot = tariff._slots(edges[:-1], calendar)
+        self.charged = [charge._covers(calendar) for charge in tariff.demand]
+
+        def along(prices: Any) -> np.ndarray:
+            if not isinstance(prices, pd.Series):
+                return np.full(len(self.slot), float(prices or 0))
+            return on_index(prices, loads.index, loads).repeat(self.split)
+
+        self.wholesale = np.where(self.slot == tariff._event_slot, 0, along(tariff.wholesale))
+        if isinstance(tariff.export_price, str):
+            prices = np.take([rate.price for rate in self.rates], self.slot)
+            self.export = (1 + tariff.tax) * (prices + self.wholesale)
+        else:
+            self.export = along(tariff.export_price)
+        for n, rate in enumerate(self.rates):
+            if rate.export_price is not None:
+                self.export[self.slot == n] = rate.export_price
+
+    def months(self) -> Iterator[slice]:
+        """The pieces of each month."""
+        month = self.clock[:-1].to_numpy().astype("datetime64[M]")
+        edges = [0, *np.flatnonzero(month[1:] != month[:-1]) + 1, len(month)]
+        return itertools.starmap(slice, itertools.pairwise(edges))
+
+    def gather(self, values: np.ndarray, pieces: slice) -> np.ndarray:
+        """From a value for each of these pieces to each interval's mean, with 0 for the others."""
+        row = np.arange(pieces.start, pieces.stop) // self.split
+        return np.add.reduceat(values / self.split, np.flatnonzero(np.diff(row, prepend=-1)))
+
+
+def _month(kwh: np.ndarray, schedule: _Schedule, pieces: slice) -> dict[str, Any]:
+    """One month's columns, with a value a meter."""
+    tariff, hours = schedule.tariff, schedule.step / HOUR
+    rows = slice(pieces.start // schedule.split, (pieces.stop - 1) // schedule.split + 1)
+    start, kwh = schedule.clock[pieces.start], kwh[rows]
+    days = (schedule.clock[pieces.stop] - start) / DAY
+    length = {"day": days, "month": days / start.days_in_month}
+
+    slots = np.unique(schedule.slot[pieces])
+    shares = schedule.gather(schedule.slot[pieces, None] == slots, pieces)  # interval × rate
+    prices = (
+        schedule.gather(price[pieces], pieces) for price in (schedule.wholesale, schedule.export)
+    )
+    *by_rate, energy, credit, exported, missing, billed = _sums(kwh, shares, *prices)
+    used = np.sum(by_rate, axis=0)
+    stepped = np.full(len(used), np.nan)
+    for slot, part in zip(slots, by_rate, strict=True):
+        # The month's whole use sets the tiers, and each period has its share of every tier.
+        rate, scale = schedule.rates[slot], length[tariff.tiers_per]
+        energy += _tiered(used, rate, scale) * part / np.where(used > 0, used, 1)
+        for tier in rate.tiers:
+            if tier.standing_charge is not None:
+                reached = used.round(6) > tier.above * scale
+                stepped[reached] = np.fmax(stepped[reached], tier.standing_charge)
+    standing = np.where(np.isnan(stepped), tariff.standing_charge, stepped)
+
+    level, demand = _over_windows(kwh, schedule, rows), np.zeros(len(used))
+    peak = np.fmax.reduce(level, initial=0) / hours
+    for charge, charged in zip(tariff.demand, schedule.charged, strict=True):
+        counts = schedule.gather(charged[pieces], pieces) > 0
+        kw = peak if counts.all() else np.fmax.reduce(level[counts], initial=0) / hours
+        demand += _tiered(kw, charge, 1)
+
+    items = {
+        "standing": standing * length[tariff.standing_per],
+        "energy": np.where(billed, energy, np.nan),
+        "demand": demand * length["month"],
+        "export": 0 - credit,
+    }
+    short = tariff.minimum * length[tariff.minimum_per] - sum(items.values())
+    items["minimum"] = np.maximum(short, 0) if tariff.minimum else np.zeros(len(used))
+    items["tax"] = tariff.tax * (sum(items.values()) - items["export"])
+    return {
+        "month": start.to_datetime64().astype("datetime64[M]").astype("datetime64[s]"),
+        "days": days,
+        "part_month": days < start.days_in_month,
+        "missing_hours": hours * missing,
+        "kwh": used,
+        "export_kwh": exported,
+        "peak_kw": np.where(billed, peak, np.nan),
+        **items,
+        "total": sum(items.values()),
+    }
+
+
+def _sums(kwh: np.ndarray, shares: np.ndarray, wholesale: np.ndarray, export: np.ndarray) -> Any:
+    """By meter: the kWh drawn at each rate, their wholesale cost, the credit for exports, the kWh
+    exported, the intervals that cannot be billed, and whether any can."""
+    weights, inside = np.vstack([shares.T, np.nan_to_num(wholesale)]), shares.sum(axis=1)
+    sums = np.zeros((len(weights) + 4, kwh.shape[1]))
+    sums[:-4], sums[-1] = weights @ kwh, True
+    # That is all for a meter with no gap and no export. The others are done again, with care.
+    odd = np.flatnonzero(~(kwh.min(axis=0) >= 0) | np.isnan(wholesale).any())
+    for meters in np.array_split(odd, 1 + len(odd) * len(kwh) // CELLS_AT_ONCE):
+        known = kwh[:, meters]
+        missing = np.isnan(known)
+        missing[np.isnan(wholesale)] = True
+        missing[np.isnan(export)] |= known[np.isnan(export)] < 0
+        known[missing] = 0
+        drawn = np.maximum(known, 0)
+        sums[:-4, meters] = weights @ drawn
+        sums[-4:-2, meters] = [np.nan_to_num(export), inside] @ (drawn - known)
+        sums[-2:, meters] = inside @ missing, ~missing.all(axis=0)
+    return sums
+
+
+def _tiered(amount: np.ndarray, rate: Any, scale: float) -> np.ndarray:
+    """What `amount` costs, if each threshold is `scale` times as high."""
+    cost, below = amount * rate.price, rate.price
+    for tier in rate.tiers:
+        cost += (tier.price - below) * np.maximum(amount - tier.above * scale, 0)
+        below = tier.price
+    return cost
+
+
+def _over_windows(kwh: np.ndarray, schedule: _Schedule, rows: slice) -> np.ndarray:
+    """Each interval's kWh, or the mean over its demand window where that is longer."""
+    window = (schedule.tariff.demand_minutes or 0) * MINUTE
+    if window <= schedule.step:
+        return kwh
+    clock = schedule.clock[:-1][:: schedule.split][rows]
+    number = np.cumsum(np.diff(clock.floor(window).asi8, prepend=0) != 0)
+    number += np.cumsum(np.append(False, clock[1:] <= clock[:-1]))  # when the clocks go back
+    return pd.DataFrame(kwh).groupby(number).transform("mean").to_numpy()
+
+
+def _piece(tariff: Tariff, first: pd.Timestamp, step: pd.Timedelta) -> pd.Timedelta:
+    """The longest step in which neither the price nor the date can change."""
+    parts = [times for part in (*tariff.periods, *tariff.demand) for times in part._each()]
+    hours = [0, 24, tariff.day_starts, *(hour for times in parts for hour in times.hours)]
+    seconds = [round(3600 * hour_of_day(hour)) for hour in hours]
+    for edge in itertools.chain(*tariff.events):
+        edge = edge.tz_convert(first.tz) if edge.tz and first.tz else edge
+        seconds.append(3600 * edge.hour + 60 * edge.minute + edge.second)
+    if first.tz is not None:
+        seconds.append(3600)  # the clocks may change
+    start = 3600 * first.hour + 60 * first.minute + first.second
+    return pd.Timedelta(math.gcd(step.value, *(10**9 * (second - start) for second in seconds)))
+
+
+def _notes(table: pd.DataFrame, schedule: _Schedule) -> tuple[str, ...]:
+    tariff, notes = schedule.tariff, list(schedule.tariff.notes)
+    if parts := table.loc[table["part_month"], "month"].drop_duplicates().tolist():
+        notes.append(
+            f"The load covers only part of {' and '.join(f'{month:%B %Y}' for month in parts)}. "
+            "Monthly charges and tiers are in proportion."
+        )
+    if (gaps := table[table["missing_hours"] > 0]).size:
+        notes.append(
+            f"Not billed, for lack of a reading or a price: {gaps['missing_hours'].sum():,.10g} "
+            f"hours in all, on {words.count(gaps['meter'].nunique(), 'meter')}."
+        )
+    readings = f"The readings are {describe_step(schedule.step)}"
+    if np.ptp(schedule.slot.reshape(-1, schedule.split), axis=1).any():
+        notes.append(f"{readings}, and the price changes within some. Use is spread evenly there.")
+    if tariff.demand and schedule.step > (tariff.demand_minutes or 60) * MINUTE:
+        notes.append(f"{readings}, so they miss shorter peaks, and understate demand charges.")
+    unpaid = table["export_kwh"].sum()
+    if unpaid and not table["export"].any():
+        notes.append(f"The tariff pays nothing for the {words.energy(unpaid)} exported.")
+    return tuple(notes)

@@ -1,0 +1,231 @@
+"""The parts of a tariff: times, and the prices that apply in them."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import InputError, check_choice, check_count, check_kind, check_number
+from drlib.series import as_dates, clock_hours, local_clock, national_holidays
+from drlib.series.calendar import Dates
+from drlib.series.clock import TimeOfDay, daily_window
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+DAYS = ("all", "working", "off", "holiday", *WEEKDAYS)
+
+
+class Calendar:
+    """What a tariff needs to know about each stamp, by the local clock."""
+
+    def __init__(
+        self,
+        index: pd.DatetimeIndex,
+        holidays: Dates | str = (),
+        day_types: Mapping[str, Dates] | None = None,
+        day_starts: float = 0,
+    ) -> None:
+        self.clock, self.hours = local_clock(index), clock_hours(index)
+        self.months = np.asarray(self.clock.month)
+        self._holidays, self._day_types, self._day_starts = holidays, day_types or {}, day_starts
+
+    @cached_property
+    def days(self) -> dict[str, np.ndarray]:
+        """Which stamps fall on each of DAYS."""
+        given = self._holidays
+        dates = national_holidays(given, self.clock) if isinstance(given, str) else as_dates(given)
+        weekday, holiday = np.asarray(self.clock.day_of_week), self.clock.normalize().isin(dates)
+        working = (weekday < 5) & ~holiday
+        named = {name: weekday == n for n, name in enumerate(WEEKDAYS)}
+        return named | {"working": working, "off": ~working, "holiday": holiday}
+
+    def of_type(self, name: str) -> np.ndarray:
+        if name not in self._day_types:
+            raise InputError(f"No dates are given for the day type {name!r}. Add it to day_types.")
+        days = (self.clock - pd.Timedelta(hours=self._day_starts)).normalize()
+        return days.isin(as_dates(self._day_types[name]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Times:
+    """The times that meet every condition given. By default, all times.
+
+    hours     a start and an end by the local clock, such as ("16:30", 19); may wrap past midnight
+    days      "all", "working", "off", "holiday", "Mon" to "Sun", or a list of these. A working day
+              is a Monday to Friday that is not one of the tariff's holidays
+    months    numbers from 1 to 12
+    season    a start and an end, such as ("06-15", "09-16"); may wrap past the new year
+    day_type  a name in the tariff's `day_types`, such as "red"
+    also      further Times that count as well, such as other hours at weekends
+
+    Hours and seasons include their start and exclude their end.
+    """
+
+    hours: tuple[TimeOfDay, TimeOfDay] = (0, 24)
+    days: str | Sequence[str] = "all"
+    months: Sequence[int] | None = None
+    season: tuple[str, str] | None = None
+    day_type: str | None = None
+    also: Sequence["Times"] = ()
+
+    def __post_init__(self) -> None:
+        days = listed("days", [self.days] if isinstance(self.days, str) else self.days, least=1)
+        keep(self, "hours", daily_window("hours", self.hours))
+        keep(self, "days", tuple(check_choice("kind of day", day, DAYS) for day in days))
+        keep(self, "also", tuple(check_kind("also", t, Times) for t in listed("also", self.also)))
+        if self.months is not None:
+            months = listed("months", self.months, least=1)
+            keep(self, "months", tuple(check_count("A month", month, 1, 12) for month in months))
+        if self.season is not None:
+            keep(self, "season", listed("season", self.season))
+            _season(self.season)
+        if self.day_type is not None:
+            check_kind("day_type", self.day_type, str)
+
+    def __repr__(self) -> str:
+        return changed(self, {"days": ("all",)})
+
+    def _covers(self, calendar: Calendar) -> np.ndarray:
+        inside = _within(calendar.hours, *self.hours)
+        if "all" not in self.days:
+            inside &= np.any([calendar.days[day] for day in self.days], axis=0)
+        if self.months:
+            inside &= np.isin(calendar.months, self.months)
+        if self.season:
+            inside &= _within(100 * calendar.months + calendar.clock.day, *_season(self.season))
+        if self.day_type is not None:
+            inside &= calendar.of_type(self.day_type)
+        for other in self.also:
+            inside |= other._covers(calendar)
+        return inside
+
+    def _each(self) -> list["Times"]:
+        return [self, *(times for other in self.also for times in other._each())]
+
+
+class Tier(NamedTuple):
+    """A price for what lies beyond a threshold.
+
+    above            the threshold: kWh in the month, or kW for a demand charge
+    price            for each kWh or kW beyond it
+    standing_charge  in place of the tariff's, in a month that reaches this tier; None keeps it
+    """
+
+    above: float
+    price: float
+    standing_charge: float | None = None
+
+
+Tiers = Mapping[float, float] | Sequence[Tier | tuple[float, ...]]
+
+
+@dataclass(frozen=True, repr=False)
+class Period(Times):
+    """A price for energy at certain times.
+
+    price         per kWh, before tax
+    tiers         prices beyond a monthly use, as for a Tariff; none by default
+    export_price  per kWh exported in the period; by default the tariff's
+    name          a label, such as "Peak"
+    hours, days, months, season, day_type, also  when it applies, as for Times; by default always
+    """
+
+    price: float
+    _: KW_ONLY
+    tiers: Tiers = ()
+    export_price: float | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        keep(self, "price", check_number("A period's price", self.price))
+        keep(self, "tiers", as_tiers(self.tiers))
+        check_kind("A period's name", self.name, str)
+        if self.export_price is not None:
+            check_number("A period's export_price", self.export_price)
+
+
+@dataclass(frozen=True, repr=False)
+class Demand(Times):
+    """A charge on each month's highest load at certain times.
+
+    price  per kW a month, before tax
+    tiers  maps a load in kW to the price of each kW beyond it; none by default
+    name   a label, such as "Summer peak"
+    hours, days, months, season, day_type, also  when it applies, as for Times; by default always
+    """
+
+    price: float
+    _: KW_ONLY
+    tiers: Tiers = ()
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        keep(self, "price", check_number("A demand charge's price", self.price))
+        keep(self, "tiers", tiers := as_tiers(self.tiers))
+        check_kind("A demand charge's name", self.name, str)
+        if any(tier.standing_charge is not None for tier in tiers):
+            raise InputError("Only a tier of energy can set a standing_charge.")
+
+
+def as_tiers(tiers: Tiers) -> tuple[Tier, ...]:
+    checked = []
+    for tier in listed("tiers", tiers.items() if isinstance(tiers, Mapping) else tiers):
+        if not isinstance(tier, tuple | list) or len(tier) not in (2, 3):
+            raise InputError("tiers must map a threshold to a price, as in {200: 0.2, 400: 0.3}.")
+        above, price, standing = Tier(*tier)
+        if standing is not None:
+            standing = check_number("A tier's standing_charge", standing)
+        above = check_number("A tier's threshold", above, 0)
+        checked.append(Tier(above, check_number("A tier's price", price), standing))
+    if any(np.diff([tier.above for tier in checked]) <= 0):
+        raise InputError("Each tier's threshold must be higher than the one before.")
+    return tuple(checked)
+
+
+def listed(name: str, values: Any, least: int = 0) -> tuple[Any, ...]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list, not {values!r:.60}.")
+    if len(values := tuple(values)) < least:
+        raise InputError(f"{name} is empty. Leave it out to mean all.")
+    return values
+
+
+def keep(frozen: object, name: str, value: object) -> None:
+    """Store a field in its checked form."""
+    object.__setattr__(frozen, name, value)
+
+
+def changed(data: Any, defaults: Mapping[str, Any]) -> str:
+    """A dataclass as a call, without the fields that are at their defaults."""
+    shown = []
+    for name, field in sorted(data.__dataclass_fields__.items(), key=lambda f: f[0] != "price"):
+        if isinstance(value := getattr(data, name), pd.Series):
+            shown.append(f"{name}=<{len(value):,} prices>")
+        elif value != defaults.get(name, field.default):
+            shown.append(f"{name}={value!r}")
+    return f"{type(data).__name__}({', '.join(shown)})"
+
+
+def _within(values: Any, first: Any, last: Any) -> np.ndarray:
+    after, before = np.asarray(values >= first), np.asarray(values < last)
+    return after & before if first <= last else after | before
+
+
+def _season(season: Sequence[str]) -> list[int]:
+    """Its start and end, as 100 × month + day."""
+    texts = [text for text in season if re.fullmatch(r"\d\d-\d\d", str(text))]
+    try:
+        start, end = (dt.date.fromisoformat(f"2000-{text}") for text in texts)
+    except ValueError:
+        texts = []
+    if len(season) != 2 or len(texts) != 2 or start == end:
+        raise InputError(
+            f'season must be two days as month-day, such as ("06-15", "09-16"), not {season!r:.60}.'
+        )
+    return [100 * day.month + day.day for day in (start, end)]

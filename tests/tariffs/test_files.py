@@ -1,0 +1,156 @@
+"""Tariffs from TOML and from URDB records. PySAM checks the bills of the second kind."""
+
+import os
+from importlib.util import find_spec
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from drlib import InputError, datasets, read_portfolio, tariffs
+from drlib.tariffs import Demand, Period, Tariff, Tier, Times
+from tests.support import REAL_DATA, needs_real_data
+from tests.tariffs import sam
+
+needs_pysam = pytest.mark.skipif(
+    not (find_spec("PySAM") or os.environ.get("CI")), reason="NREL-PySAM is not installed"
+)
+RECORD = sam.random_record(np.random.default_rng(0))
+HOURS = pd.Series(1.0, pd.date_range("2018", periods=8760, freq="h"))
+
+
+def test_toml_gives_the_same_tariff_as_python():
+    text = """
+        price = 0.2
+        wholesale = 2
+        holidays = [2018-12-25]
+        events = [[2018-01-10T17:00:00, "2018-01-10 19:00"]]
+        event_price = 1
+        tiers = [{above = 100, price = 0.3}]
+        day_types = {red = [2018-01-11]}
+        demand = [{price = 4, day_type = "red"}]
+        [[periods]]
+        price = 0.4
+        hours = [16:30:00, 19]
+        also = [{days = "Sun"}]
+    """
+    assert tariffs.from_toml(text, wholesale=HOURS) == Tariff(
+        0.2,
+        [Period(0.4, hours=(16.5, 19), also=[Times(days="Sun")])],
+        wholesale=2 * HOURS,
+        holidays=["2018-12-25"],
+        events=[("2018-01-10 17:00", "2018-01-10 19:00")],
+        event_price=1,
+        tiers=[Tier(100, 0.3)],
+        day_types={"red": ["2018-01-11"]},
+        demand=[Demand(4, day_type="red")],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("price = ", "not valid TOML"),
+        ("name = 'a'", "needs a price"),
+        ("price = 1\nstanding = 2", "'standing'. Choose from"),
+        ("price = 1\n[[periods]]\nhours = [1, 2]", "price is missing from entry 1 of periods"),
+        ("price = 1\n[[periods]]\nprice = 1\ntax = 0.2", "entry 1 of periods, 'tax'"),
+        ("price = 1\nperiods = [3]", "as a table"),
+        ("wholesale = 1", "wholesale="),
+    ],
+)
+def test_a_mistake_in_toml_is_named(text, cause):
+    with pytest.raises(InputError, match=cause):
+        tariffs.from_toml(text)
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ({"lookbackpercent": 0.8}, "lookbackpercent"),
+        ({"demandratchetpercentage": [0] * 11 + [0.5]}, "demandratchetpercentage"),
+        ({"coincidentratestructure": [[{"rate": 1}]]}, "coincidentratestructure"),
+        ({"demandreactivepowercharge": 0.5}, "demandreactivepowercharge"),
+        ({"annualmincharge": 100}, "annualmincharge"),
+        ({"somenewcharge": 1}, "somenewcharge"),
+        ({"minchargeunits": "$/year"}, "minchargeunits"),
+        ({"flatdemandunit": "kVA"}, "flatdemandunit"),
+        ({"energyratestructure": [[{"rate": 1, "max": 9, "unit": "kWh/kW"}] * 2] * 3}, "kWh/kW"),
+        ({"energyratestructure": [[{"rate": 1}]]}, "lacks a rate for period"),
+        ({"energyweekendschedule": None}, "energyweekendschedule"),
+    ],
+)
+def test_what_is_not_supported_is_refused_by_name(change, name):
+    with pytest.raises(InputError, match=name):
+        tariffs.from_urdb(RECORD | change)
+
+
+def test_what_does_not_change_the_bill_is_accepted():
+    idle = {
+        "lookbackpercent": 0,
+        "lookbackrange": 11,
+        "demandcomments": "a",
+        "peakkwcapacitymin": 9,
+    }
+    assert tariffs.from_urdb({"items": [RECORD | idle]}) == tariffs.from_urdb(RECORD)
+    knowingly = tariffs.from_urdb(RECORD | {"annualmincharge": 9}, ignore=["annualmincharge"])
+    assert "annualmincharge" in tariffs.bill(HOURS, knowingly).attrs["notes"][0]
+
+
+def test_net_metering_is_refused_only_for_a_meter_that_exports():
+    tariff = tariffs.from_urdb(RECORD | {"dgrules": "Net Metering"})
+    assert (tariffs.bill(HOURS, tariff)["total"] > 0).all()
+    with pytest.raises(InputError, match="dgrules"):
+        tariffs.bill(-HOURS, tariff)
+
+
+def test_monthly_fuel_adjustments_add_to_every_kwh():
+    fuel = np.arange(12) % 3 / 100
+    records = RECORD, RECORD | {"fueladjustmentsmonthly": fuel.tolist()}
+    plain, dearer = (tariffs.bill(HOURS, tariffs.from_urdb(record)) for record in records)
+    assert (dearer["energy"] - plain["energy"]).tolist() == pytest.approx(fuel * plain["kwh"])
+
+
+def against_pysam(loads, record):
+    """Our monthly bills and PySAM's, with a row a meter."""
+    model, ours = sam.model_of(record), tariffs.bill(loads, tariffs.from_urdb(record))
+    theirs = np.array([sam.monthly_bills(model, kwh) for _, kwh in loads.items()])
+    return ours["total"].to_numpy().reshape(-1, 12), theirs
+
+
+@needs_pysam
+@pytest.mark.parametrize("seed", range(4))
+def test_pysam_agrees_to_the_cent(seed):
+    loads = sam.on_sam_year(datasets.example("homes").values.iloc[:, :3].fillna(0)) * [1, 2, 5]
+    record = sam.random_record(np.random.default_rng(seed), daily=bool(seed % 2))
+    ours, theirs = against_pysam(loads, record)
+    assert ours == pytest.approx(theirs, abs=0.005)
+    assert 0 < np.isclose(ours, 170).mean() < 1  # the minimum holds in some months
+
+
+@needs_pysam
+def test_pysam_agrees_on_exports():
+    record = sam.random_record(np.random.default_rng(0), 0.1, tiers=False)
+    for n, (period,) in enumerate(record["energyratestructure"]):
+        period["sell"] = 0.02 * (n + 1)
+    loads = sam.on_sam_year(datasets.example("homes").values[["solar_home_kwh"]].fillna(0))
+    assert loads.min().item() < 0
+    ours, theirs = against_pysam(loads, record | {"dgrules": "Net Billing Instantaneous"})
+    assert ours == pytest.approx(theirs, abs=0.005)
+
+
+@needs_pysam
+def test_pysam_spreads_a_daily_charge_evenly_over_the_months():
+    record = RECORD | {"fixedchargeunits": "$/day"}
+    ours, theirs = against_pysam(HOURS.to_frame(), record)
+    days = pd.date_range("2018", periods=12, freq="MS").days_in_month
+    assert (ours - theirs)[0] == pytest.approx(12.5 * (days - 365 / 12), abs=0.005)
+
+
+@needs_pysam
+@needs_real_data
+def test_pysam_agrees_on_the_real_buildings():
+    loads = read_portfolio(REAL_DATA / "cambridge_buildings_2019.csv.gz").dropna(axis=1)
+    record = sam.random_record(np.random.default_rng(9), 40)
+    ours, theirs = against_pysam(sam.on_sam_year(loads), record)
+    assert ours.shape == (27, 12) and ours == pytest.approx(theirs, abs=0.005)
