@@ -32,8 +32,16 @@ def money(amount: float, currency: str | None, *, signed: bool = False) -> str:
     return words.money(round(shown, 2), currency, signed=signed).removesuffix(".00")
 
 
+def period(table: pd.DataFrame | pd.Series) -> str:
+    """What a simulated table's money is for: "a year", or "in 7 days"."""
+    if "days" not in table.attrs:
+        return "a year"
+    days = words.count(table.attrs["days"], "day")
+    return f"at the yearly rate of {days}" if table.attrs["scaled"] else f"in {days}"
+
+
 def distribution(gains: pd.DataFrame, currency: str | None) -> alt.LayerChart:
-    """A histogram of the yearly gain for each case, one above another."""
+    """A histogram of the gain for each case, one above another."""
     values, symbol = gains[list(CASES)].to_numpy(), words.currency(currency)
     low, high = min(values.min(), 0), max(values.max(), 1)
     edges = np.linspace(low, high, 91)
@@ -61,7 +69,9 @@ def distribution(gains: pd.DataFrame, currency: str | None) -> alt.LayerChart:
             "align": np.select([place < 0.25, place > 0.8], ["left", "right"], "center"),
         }
     )
-    x = alt.X("gain:Q", title=f"Gain over doing nothing ({symbol} a year)", axis={"tickCount": 6})
+    x = alt.X(
+        "gain:Q", title=f"Gain over doing nothing ({symbol} {period(gains)})", axis={"tickCount": 6}
+    )
     axis = {"values": [0, 1, 2], "labels": False, "title": "Share of scenarios"}
     y, y2 = alt.Y("top:Q", scale={"domain": [0, 3]}, axis=axis), alt.Y2("floor")
     scale = {"domain": list(_PALETTE), "range": list(_PALETTE.values())}
@@ -84,9 +94,9 @@ def distribution(gains: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     often = "all" if best == len(gains) else f"{best:,} of" if best else "none of"
     return finish(
         alt.layer(histogram, mean, label.encode(x=x, y=y, text=alt.Text("text:N"))),
-        f"Doing both pays best in {often} {len(gains):,} simulated years",
+        f"Doing both pays best in {often} {len(gains):,} scenarios",
         "A histogram for each case, scaled to its own peak, with a line at its mean. The ranges "
-        "above hold nine years in ten.",
+        "above hold nine scenarios in ten.",
         height=270,
     )
 
@@ -94,6 +104,7 @@ def distribution(gains: pd.DataFrame, currency: str | None) -> alt.LayerChart:
 def waterfall(cases: Cases, currency: str | None) -> alt.LayerChart:
     """From the parts of the balancing benefit to the gain from both kinds of response."""
     mean, symbol = cases.rescheduled.mean(), words.currency(currency)
+    unit = f"{symbol} {period(cases.rescheduled)}"
     steps = {label: mean[name] for name, label in _STEPS.items()}
     steps |= {label: -mean[name] for name, label in _COSTS.items() if mean[name]}
     later = {"Balancing, net": None, CASES["implicit"]: mean["implicit_benefit"], "Both": None}
@@ -111,17 +122,19 @@ def waterfall(cases: Cases, currency: str | None) -> alt.LayerChart:
     ]
     base = alt.Chart(table).encode(
         y=alt.Y("step:N", sort=None, title=None),
-        tooltip=["step:N", tip("amount", f"{symbol} a year")],
+        tooltip=["step:N", tip("amount", unit)],
     )
     bars = base.mark_bar(height={"band": 0.7}).encode(
-        x=alt.X("start:Q", title=f"Mean ({symbol} a year)", axis={"tickCount": 6}),
+        x=alt.X("start:Q", title=f"Mean ({unit})", axis={"tickCount": 6}),
         x2="end",
         color=colours("kind", {"Gain": BLUE, "Loss": ORANGE, "Total": INK}),
     )
+    market = mean["balancing"] - mean["network_charges"]
+    after = " after charges" * bool(mean["network_charges"])
     rest = mean["efficiency"] + mean["price_variation"]
     return finish(
         alt.layer(bars, base.mark_text(align="left", dx=5).encode(x="right:Q", text="text:N")),
-        f"The balancing market brings {money(mean['balancing'], currency)}, and recovery "
+        f"The balancing market brings {money(market, currency)}{after}, and recovery "
         f"{'adds' if rest > 0 else 'takes back'} {money(abs(rest), currency)}",
         "For an owner who does both. Each bar starts where the one above it ends.",
         height=32 * len(table),
@@ -135,7 +148,7 @@ def interaction(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     change = swept["both"] - swept["implicit"] - swept["explicit"]
     table = pd.DataFrame({"rule": np.take(names, overlap), "hours": hours, "change": change})
     symbol = words.currency(currency)
-    y = alt.Y("change:Q", title=f"Change in balancing gain ({symbol} a year)")
+    y = alt.Y("change:Q", title=f"Change in balancing gain ({symbol} {period(swept)})")
     lines = alt.Chart(table).mark_line(point=True)
     lines = lines.encode(
         x=alt.X(
@@ -165,16 +178,18 @@ def storage(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     costs = costs.iloc[1:] - costs.iloc[0]
     table = costs.reset_index().melt("label", var_name="kind", value_name="cost")
     bars = alt.Chart(table, mark="bar").encode(
-        x=alt.X("cost:Q", title=f"Cost of the limit ({symbol} a year)", axis={"tickCount": 6}),
+        x=alt.X(
+            "cost:Q", title=f"Cost of the limit ({symbol} {period(swept)})", axis={"tickCount": 6}
+        ),
         y=alt.Y("label:N", sort=None, title="Size of the store"),
         yOffset="kind:N",
         color=colours("kind", palette),
-        tooltip=["kind:N", tip("cost", f"{symbol} a year")],
+        tooltip=["kind:N", tip("cost", f"{symbol} {period(swept)}")],
     )
     title, total = "No store of these sizes can meet the demand", costs.sum(axis=1)
     if len(total):
         title = (
-            f"The limit costs {money(total.iloc[0], currency)} a year with a store of "
+            f"The limit costs {money(total.iloc[0], currency)} {period(swept)} with a store of "
             f"{total.index[0]}, and {money(total.iloc[-1], currency)} with one of {total.index[-1]}"
         )
     return finish(
@@ -216,7 +231,9 @@ def tornado(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     table = table.assign(change=swept["both"] - swept["both"].iloc[0]).iloc[1:].dropna()
     reach = table["change"].abs().groupby(table["assumption"]).transform("max")
     table = table.loc[reach.sort_values(ascending=False, kind="stable").index]
-    x = alt.X("change:Q", title=f"Change ({symbol} a year)", stack=None, axis={"tickCount": 5})
+    x = alt.X(
+        "change:Q", title=f"Change ({symbol} {period(swept)})", stack=None, axis={"tickCount": 5}
+    )
     palette = {"Lower": ORANGE, "Higher": BLUE, "Switched": MUTED}
     # The smaller of a pair goes on top, so both show when they point the same way.
     bars = alt.Chart(table.assign(size=-table["change"].abs())).mark_bar(height={"band": 0.7})
@@ -242,7 +259,7 @@ def tornado(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
 
 def precision(table: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     """The running mean inside the funnel of its margin of error."""
-    last, symbol = table.iloc[-1], words.currency(currency)
+    last, unit = table.iloc[-1], f"{words.currency(currency)} {period(table)}"
     table = table.assign(low=last["mean"] - table["margin"], high=last["mean"] + table["margin"])
     x = alt.X(
         "scenarios:Q",
@@ -250,7 +267,7 @@ def precision(table: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         scale={"type": "log", "nice": False},
         axis={"values": [1, 3, 10, 30, 100, 300, 1000, 3000]},
     )
-    y = {"title": f"Mean gain from both ({symbol} a year)", "scale": {"zero": False}}
+    y = {"title": f"Mean gain from both ({unit})", "scale": {"zero": False}}
     base = alt.Chart(table).encode(
         x=x, tooltip=[tip("scenarios", "Scenarios", "d"), tip("mean", "Mean"), tip("margin", "±")]
     )

@@ -16,31 +16,38 @@ from drlib.series import between, check_series, local_clock, step_of
 def sweep(
     setup: Setup, changes: Mapping[Any, Mapping[str, Any]], *, scenarios: int = 20, seed: int = 0
 ) -> Iterator[pd.DataFrame]:
-    """Mean gains under each of `changes`, which maps a label to arguments of `Setup.change`.
+    """Mean gains under each of some changes. It yields the table so far, with a row a change.
 
-    All meet the same scenarios. It yields the table so far, with a row a label. Gains are against
-    that row's own `bill` for default charging. A change that is impossible, such as a demand that
-    cannot be met, has NaN gains and its reason in `problem`.
+    setup      the Setup to start from
+    changes    a dict from each row's label to arguments of `Setup.change`
+    scenarios  how many each row meets, the same for all; 20 by default
+    seed       of the prices and calls; 0 by default
+
+    Gains are against that row's own `bill` for default charging. A change that is impossible, such
+    as a demand that cannot be met, has NaN gains and its reason in `problem`.
     """
     check_kind("setup", setup, Setup)
     check_count("scenarios", scenarios, 1)
     check_count("seed", seed)
-    rows = []
+    rows, period = [], {}
     for label, change in changes.items():
         changed = setup.change(**change)
         try:
             cases = four_cases(changed, scenarios=scenarios, seed=seed)
             means = cases.gains.assign(bill=cases.original["bill"]).mean()
             rows.append({"label": label, **means, "problem": ""})
+            period = cases.original.attrs
         except InputError as error:
             rows.append({"label": label, "problem": str(error)})
-        yield pd.DataFrame(
+        table = pd.DataFrame(
             rows, columns=["label", "implicit", "explicit", "both", "bill", "problem"]
         )
+        table.attrs = period
+        yield table
 
 
 def doubts(setup: Setup) -> dict[tuple[str, str], dict[str, Any]]:
-    """Changes for `sweep`, one assumption at a time, labelled (assumption, its new value).
+    """Changes to `setup` for `sweep`, one at a time, labelled (assumption, how it moves).
 
     The first changes nothing. Amounts move by a quarter either way, and each open rule flips.
     """
@@ -74,23 +81,33 @@ def doubts(setup: Setup) -> dict[tuple[str, str], dict[str, Any]]:
 
 
 def precision(gains: pd.Series) -> pd.DataFrame:
-    """The mean of the first n scenarios, and the 95% margin of error of a run of that size."""
+    """The mean of the first n scenarios, and the 95% margin of error of a run of that size.
+
+    gains  money, a value a scenario, such as a column of `Cases.gains`
+    """
     check_kind("gains", gains, pd.Series)
     if len(gains) < 2 or not np.isfinite(gains).all():
         raise InputError("A margin of error needs finite gains from at least two scenarios.")
     sizes = np.unique(np.geomspace(1, len(gains), 80).round().astype(int))
     means = gains.to_numpy().cumsum()[sizes - 1] / sizes
     margins = 1.96 * gains.std() / np.sqrt(sizes)
-    return pd.DataFrame({"scenarios": sizes, "mean": means, "margin": margins})
+    table = pd.DataFrame({"scenarios": sizes, "mean": means, "margin": margins})
+    table.attrs = gains.attrs
+    return table
 
 
 def appraise(
     gains: pd.Series | Mapping[str, float], capital: float, *, years: int = 15, rate: float = 0.05
 ) -> pd.DataFrame:
-    """Whether each yearly gain repays `capital`, spent now. Gains come at each year's end.
+    """Whether each yearly gain repays an outlay. Gains come at each year's end.
+
+    gains    money a year, as a Series or dict by case
+    capital  the money spent now
+    years    the equipment's life; 15 by default, an assumption
+    rate     the real discount rate; 0.05 by default, an assumption
 
     `payback_years` is simple, `discounted_payback_years` counts interest, and either is infinite
-    for never. `npv` is over `years`. The life and the real discount `rate` are assumptions.
+    for never. `npv` is over the life.
     """
     check_kind("gains", gains, pd.Series, Mapping)
     capital, rate = check_number("capital", capital, 0), check_number("rate", rate, 0, 1)

@@ -22,21 +22,38 @@ from drlib.flexibility.rescheduling import Days, fill_between
 from drlib.series import clock_hours, in_hours, local_clock
 
 SUMMER = 2  # its place in `Asset.seasons`
+# Places south of the tropics, or nearly so.
+_SOUTHERN_ZONES = (
+    *("Australia/", "Antarctica/", "Pacific/Auckland", "Pacific/Chatham", "NZ"),
+    *("America/Argentina/", "America/Buenos_Aires", "America/Santiago", "America/Punta_Arenas"),
+    *("America/Sao_Paulo", "America/Montevideo", "America/Asuncion", "Chile/", "Brazil/East"),
+    *("Africa/Johannesburg", "Africa/Maseru", "Africa/Mbabane", "Africa/Windhoek"),
+    *("Africa/Gaborone", "Africa/Maputo"),
+)
+_SOUTHERN_CURRENCIES = ("AUD", "NZD", "ZAR", "ARS", "CLP", "BRL", "UYU", "PYG")
 
 
 @dataclass(frozen=True)
 class Rules:
-    """When a balancing call can be answered. The first four are the paper's (section II-E)."""
+    """When a balancing call can be answered. The first four are the paper's (section II-E).
 
-    events_a_week: int = 14  # both directions together, first come first served from Monday
-    recovery_hours: int = 12  # the recovery must fit in this many hours after the event
-    increase_recovery: float = 0.9  # kWh not bought later, for each kWh of an increase
-    reduction_recovery: float = 0.9  # kWh bought later, for each kWh of a reduction
-    # The paper leaves the rest open.
-    recover: str = "earliest"  # as a thermostat would, or in the "cheapest" hours of the window
-    partial: bool = False  # shrink an event whose recovery does not fit; the paper does not
-    # May an event start before the last one's recovery has ended? It would then be paid for undoing
-    # that recovery. False is also the reading that comes near the paper's Table III.
+    events_a_week       in both directions together, first come first served from Monday; 14
+    recovery_hours      the recovery must fit in this many hours after the event; 12
+    increase_recovery   kWh not bought later, for each kWh of an increase; 0.9
+    reduction_recovery  kWh bought later, for each kWh of a reduction; 0.9
+    recover             "earliest", the default, as a thermostat would, or in the "cheapest" hours
+    partial             shrink an event whose recovery does not fit; False, as in the paper
+    overlap             an event may start before the last one's recovery has ended, and so be paid
+                        for undoing it; False, which is also the reading that comes near the paper's
+                        Table III
+    """
+
+    events_a_week: int = 14
+    recovery_hours: int = 12
+    increase_recovery: float = 0.9
+    reduction_recovery: float = 0.9
+    recover: str = "earliest"
+    partial: bool = False
     overlap: bool = False
 
     def __post_init__(self) -> None:
@@ -51,25 +68,42 @@ class Rules:
 
 @dataclass(frozen=True)
 class Asset:
-    """An appliance that stores what it draws. The defaults are the paper's storage heaters."""
+    """An appliance that stores what it draws. The defaults are the paper's storage heaters.
+
+    name           what results and errors call it
+    units          how many there are; 5
+    unit_kw        the power of each; 2.2
+    seasons        demand in winter, spring, summer and autumn, as shares of `winter_kwh`; (1, 0.5,
+                   0.1, 0.2)
+    summer_units   the most that a summer increase switches on, or None for all; 1
+    rules          the Rules for answering a call; the paper's
+    winter_kwh     a winter day's demand; 88, which is one eight-hour night at full power
+    winter_starts  the first of winter's three months. By default 12, or 6 if the prices' time zone
+                   or currency is a southern one
+    charge_hours   with no control, the day's demand is spread over this many of its first hours, or
+                   more if the power is too low, so 1 is flat out; 8, which gives reductions of
+                   about the size in the paper's Table III
+    plugged_in     from one clock hour to another, the first of which starts its day; (0, 24)
+    storage_kwh    the size of the store; by default None, for no limit, as in the paper
+    opening_level  how full the store is as a day starts, from 0 to 1; 0
+    use            how the store is drawn on, in 24 clock hours and any unit; evenly by default
+
+    The paper does not give `winter_kwh` or any field after it.
+    """
 
     name: str = "Storage heaters"
     units: int = 5
     unit_kw: float = 2.2
-    seasons: Sequence[float] = (1.0, 0.5, 0.1, 0.2)  # demand in winter, spring, summer and autumn
-    summer_units: int | None = 1  # the most that a summer increase switches on; None for all
+    seasons: Sequence[float] = (1.0, 0.5, 0.1, 0.2)
+    summer_units: int | None = 1
     rules: Rules = field(default_factory=Rules)
-    # The paper leaves the rest open.
-    winter_kwh: float = 88.0  # a winter day's demand: one eight-hour night at full power
-    winter_starts: int = 12  # the month; the seasons are the meteorological ones
-    # With no control, the day's demand is spread over its first `charge_hours`, or more if the
-    # power is too low, so 1 is flat out. A steady eight hours makes the mean reduction about the
-    # size of the paper's (Table III); flat out would make it twice that.
+    winter_kwh: float = 88.0
+    winter_starts: int | None = None
     charge_hours: float = 8.0
-    plugged_in: Sequence[int] = (0, 24)  # clock hours; the asset's day starts with the first
-    storage_kwh: float | None = None  # the paper tracks no store, and None does the same
-    opening_level: float = 0.0  # how full the store is as a day starts: the default ends it empty
-    use: Sequence[float] = (1.0,) * 24  # how the store is drawn on, by clock hour, in any unit
+    plugged_in: Sequence[int] = (0, 24)
+    storage_kwh: float | None = None
+    opening_level: float = 0.0
+    use: Sequence[float] = (1.0,) * 24
 
     def __post_init__(self) -> None:
         check_count("units", self.units, 1, 1e6)
@@ -79,7 +113,8 @@ class Asset:
             check_count("summer_units", self.summer_units)
         check_kind("rules", self.rules, Rules)
         check_number("winter_kwh", self.winter_kwh, 0)
-        check_count("winter_starts", self.winter_starts, 1, 12)
+        if self.winter_starts is not None:
+            check_count("winter_starts", self.winter_starts, 1, 12)
         check_number("charge_hours", self.charge_hours, 1, 24)
         check_hours("plugged_in", self.plugged_in)
         if self.storage_kwh is not None:
@@ -140,6 +175,11 @@ class Routine:
         return opening + self.days.flatten(self.days.table(load - self.used).cumsum(axis=-1))
 
 
+def is_southern(index: pd.DatetimeIndex, currency: str | None) -> bool:
+    """Whether the time zone or the currency points to a winter that starts in June."""
+    return str(index.tz).startswith(_SOUTHERN_ZONES) or currency in _SOUTHERN_CURRENCIES
+
+
 def whole_days(index: pd.DatetimeIndex, asset: Asset) -> slice:
     """The part of an hourly index that holds whole days of the asset."""
     days = Days.of(index[:1].shift(-1, "h").append([index, index[-1:].shift(1, "h")]), _dawn(asset))
@@ -152,11 +192,12 @@ def whole_days(index: pd.DatetimeIndex, asset: Asset) -> slice:
     return slice(starts[0], starts[-1])
 
 
-def routine(asset: Asset, index: pd.DatetimeIndex) -> Routine:
+def routine(asset: Asset, index: pd.DatetimeIndex, currency: str | None = None) -> Routine:
     """The asset's bounds and default charging, or an InputError if it cannot meet its demand."""
     days = Days.of(index, _dawn(asset))
     midnights = local_clock(index)[days.positions[:, 0]]
-    season = np.asarray((midnights.month - asset.winter_starts) % 12 // 3, dtype=int)
+    first_month = asset.winter_starts or (6 if is_southern(index, currency) else 12)
+    season = np.asarray((midnights.month - first_month) % 12 // 3, dtype=int)
     demand = asset.winter_kwh * np.asarray(asset.seasons, dtype=float)[season]
     power = asset.units * asset.unit_kw
     upper = power * in_hours(index, *asset.plugged_in)

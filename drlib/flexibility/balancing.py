@@ -8,7 +8,7 @@ import pandas as pd
 from drlib.errors import InputError, check_count, check_kind
 from drlib.flexibility import markets
 from drlib.flexibility.assets import Rules
-from drlib.flexibility.cashflows import Terms, accounts, cash_flows
+from drlib.flexibility.cashflows import Terms, accounts, cash_flows, check_currency
 from drlib.flexibility.checks import TINY, Bound, bounded_load, on_index
 from drlib.flexibility.events import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing
@@ -21,9 +21,16 @@ HOURS_A_YEAR = 8760
 
 @dataclass(frozen=True)
 class Balanced:
-    load: pd.Series | pd.DataFrame  # after the events and their recovery, in the form it came in
-    events: pd.DataFrame  # a row an event: meter, time, change_kwh, price, and its cash flows
-    cash: pd.DataFrame  # a row a meter, over the whole period, with the columns of `simulate`
+    """What `balance` gives.
+
+    load    kWh an hour after the events and their recovery, in the form that it came in
+    events  a row an event: `meter`, `time`, `change_kwh`, `price`, and its cash flows
+    cash    a row a meter, over the whole period, with the columns of `simulate`
+    """
+
+    load: pd.Series | pd.DataFrame
+    events: pd.DataFrame
+    cash: pd.DataFrame
 
 
 def balance(
@@ -38,12 +45,20 @@ def balance(
     terms: Terms | None = None,
     seed: int = 0,
 ) -> Balanced:
-    """Answer balancing calls with an hourly load, inside bounds as for `reschedule`.
+    """Answer balancing calls with any hourly load.
 
-    `prices` are the day-ahead prices per kWh, on the load's index. `retail` is what the owner pays
-    per kWh, by default the tariff in `terms`. The calls are drawn from `balancing` with `seed`, and
-    every meter gets the same ones. Benefits are against paying `retail` for the load as given, and
-    the fixed cost is charged to each meter in proportion to the period.
+    load          kWh an hour: a Series, or a DataFrame with a column a meter
+    prices        day-ahead prices per kWh, on the load's index
+    lower, upper  the bounds of the resulting load, in kWh an interval, as numbers or like the load
+    retail        what the owner pays per kWh, as a number or a Series; by default the tariff in
+                  `terms`
+    balancing     the Balancing market; the paper's by default
+    rules         the Rules for answering a call; the paper's by default
+    terms         the owner's Terms; the paper's by default
+    seed          of the calls, which are the same for every meter; 0 by default
+
+    Benefits are against paying `retail` for the load as given, and the fixed cost is charged to
+    each meter in proportion to the period.
     """
     balancing = Balancing() if balancing is None else balancing
     rules, terms = Rules() if rules is None else rules, Terms() if terms is None else terms
@@ -51,6 +66,7 @@ def balance(
     check_kind("rules", rules, Rules)
     check_kind("terms", terms, Terms)
     check_kind("prices", prices, pd.Series)
+    check_currency(terms, prices, balancing.imbalance, uses_adder=retail is None)
     table, values, low, high = bounded_load(load, lower, upper)
     if step_of(table) != HOUR:
         raise InputError(

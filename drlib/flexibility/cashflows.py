@@ -1,30 +1,46 @@
 """What balancing events pay their owner (equations 1 to 8), and what others take of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from drlib.errors import check_flag, check_number
+from drlib.errors import InputError, check_flag, check_kind, check_number
 from drlib.flexibility.assets import Rules
 
 PARTS = ("balancing", "efficiency", "price_variation")
+_AMOUNTS = ("adder", "fixed_cost", "variable_cost")
 EVENT_COSTS = ("aggregator_fee", "variable_cost", "compensation", "network_charges")
 
 
 @dataclass(frozen=True)
 class Terms:
-    """The owner's tariff and contract. Every default is the paper's (sections II-E and III)."""
+    """The owner's tariff and contract. Every default is the paper's (sections II-E and III).
 
-    adder: float = 0.06291  # per kWh, on top of the day-ahead price: network, levy and commission
+    adder             per kWh on top of the day-ahead price, for network, levy and commission;
+                      €0.06291
+    vat               the share added to both; 0.21
+    fixed_cost        of a year of taking part in balancing; €20
+    variable_cost     per kWh of an event, for wear or lost comfort; 0
+    aggregator_share  of an event's balancing-market part, where that is positive; 0
+    compensation      to the retailer: this share of a reduction's day-ahead value; 0
+    network_charges   an increase pays the adder, and VAT on that and the balancing price; False
+    income_tax        the share taken of the benefit of balancing, where that is positive; 0
+    decline_losses    pass over a call that would lose money, recovery included; False
+    currency          the code of these amounts. By default the paper's adder is in euros, and any
+                      other is in the prices' currency. Prices in another currency are refused
+    """
+
+    adder: float = 0.06291
     vat: float = 0.21
-    fixed_cost: float = 20.0  # a year of taking part in balancing
-    variable_cost: float = 0.0  # per kWh of an event, for wear or lost comfort
-    aggregator_share: float = 0.0  # of an event's balancing-market part, where that is positive
-    compensation: float = 0.0  # to the retailer: this share of a reduction's day-ahead value
-    network_charges: bool = False  # does an increase pay what the tariff adds to the day-ahead?
-    income_tax: float = 0.0  # on the benefit of balancing, where that is positive
-    decline_losses: bool = False  # pass over a call that would lose money, recovery included
+    fixed_cost: float = 20.0
+    variable_cost: float = 0.0
+    aggregator_share: float = 0.0
+    compensation: float = 0.0
+    network_charges: bool = False
+    income_tax: float = 0.0
+    decline_losses: bool = False
+    currency: str | None = None
 
     def __post_init__(self) -> None:
         check_number("adder", self.adder)
@@ -34,10 +50,40 @@ class Terms:
             check_number(name, getattr(self, name), 0, 1)
         for name in ("network_charges", "decline_losses"):
             check_flag(name, getattr(self, name))
+        if self.currency is not None:
+            check_kind("currency", self.currency, str)
+
+    def converted(self, currency: str, rate: float) -> "Terms":
+        """The same terms in another currency.
+
+        currency  its code, such as "KRW"
+        rate      how much of it one unit of the present currency buys
+        """
+        rate = check_number("The exchange rate", rate, 1e-9)
+        amounts = {name: rate * getattr(self, name) for name in _AMOUNTS}
+        return replace(self, **amounts, currency=currency)
 
     def retail(self, day_ahead: np.ndarray) -> np.ndarray:
-        """`tariffs.dynamic`, for arrays of scenarios."""
+        """The retail price per kWh at each `day_ahead` price: `tariffs.dynamic`, for arrays."""
         return (1 + self.vat) * (day_ahead + self.adder)
+
+
+def check_currency(terms: Terms, *prices: object, uses_adder: bool = True) -> None:
+    """Refuse to add up money in two currencies. Prices that name none are taken on trust."""
+    codes = [p.attrs.get("currency") for p in prices if isinstance(p, pd.Series)]
+    named = list(dict.fromkeys(filter(None, codes)))
+    if len(named) > 1:
+        raise InputError(
+            f"The day-ahead prices are in {named[0]} and the imbalance prices in {named[1]}. "
+            "Choose both from one market."
+        )
+    own = terms.currency or ("EUR" if uses_adder and terms.adder == Terms.adder else None)
+    if named and own and own != named[0]:
+        raise InputError(
+            f"The prices are in {named[0]}, but the retail charges and costs are in {own}. Convert "
+            f"them with terms.converted({named[0]!r}, rate), or give your own with "
+            f"Terms(adder=..., fixed_cost=..., currency={named[0]!r})."
+        )
 
 
 @dataclass(frozen=True)
@@ -58,6 +104,8 @@ def cash_flows(events: Events, rules: Rules, terms: Terms) -> dict[str, np.ndarr
     up, energy, sign = events.change > 0, np.abs(events.change), np.sign(events.change)
     price, retail, later = events.balancing, events.retail, events.recovery_value
     recovered = energy * np.where(up, rules.increase_recovery, rules.reduction_recovery)
+    # The tariff's additions to the day-ahead price, but with VAT on the price that is paid.
+    charges = retail - events.day_ahead + terms.vat * (price - events.day_ahead)
     flows = {
         "benefit": np.where(up, later - energy * price, energy * (price + retail) - later),  # 1, 2
         "balancing": energy * np.where(up, retail - price, price),  # 3, 4
@@ -65,7 +113,7 @@ def cash_flows(events: Events, rules: Rules, terms: Terms) -> dict[str, np.ndarr
         "price_variation": sign * (later - recovered * retail),  # 7, 8
         "variable_cost": terms.variable_cost * energy,
         "compensation": terms.compensation * energy * events.day_ahead * ~up,
-        "network_charges": terms.network_charges * energy * (retail - events.day_ahead) * up,
+        "network_charges": terms.network_charges * energy * charges * up,
     }
     shared = np.maximum(flows["balancing"] - flows["network_charges"], 0)
     flows["aggregator_fee"] = terms.aggregator_share * shared

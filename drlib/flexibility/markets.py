@@ -35,21 +35,36 @@ _WEEKEND += [95, 95, 90, 90, 90, 90, 95, 95, 100, 95, 90, 85]
 
 @dataclass(frozen=True)
 class DayAhead:
-    """The generator of day-ahead prices. The first seven fields are the paper's (Table I)."""
+    """The generator of day-ahead prices. The first seven fields are the paper's (Table I).
+
+    minimum             the lowest price, per kWh; €0.00159
+    mean                of the cheapest 99.5% of hours; €0.04581
+    usual_maximum       the highest of those; €0.10006
+    maximum             the highest of all; €0.25503
+    weekday_ratio       the mean on weekdays over that at weekends; 1.21
+    day_ratio           the mean by day over that by night; 1.39
+    uncertainty         each scenario draws the six above with this relative deviation; 0.1
+    daytime             the clock hours that count as day; (7, 23)
+    daily_noise         the deviation of a day's mean log price; 0.29
+    daily_persistence   its correlation from one day to the next; 0.84
+    hourly_noise        the deviation of an hour's log price within its day; 0.11
+    hourly_persistence  its correlation from one hour to the next; 0.75
+
+    The last five are measured on Latvia's prices in the paper's year. Deviations come from
+    quartiles, because the extremes are set apart.
+    """
 
     minimum: float = 0.00159
-    mean: float = 0.04581  # of the cheapest 99.5% of hours
-    usual_maximum: float = 0.10006  # of those hours
+    mean: float = 0.04581
+    usual_maximum: float = 0.10006
     maximum: float = 0.25503
     weekday_ratio: float = 1.21
     day_ratio: float = 1.39
-    uncertainty: float = 0.1  # each scenario draws the six above with this relative deviation
-    # The rest are measured on Latvia's prices in the paper's year. Deviations come from quartiles,
-    # because the extremes are set apart, above.
-    daytime: Sequence[int] = (7, 23)  # these hours give its day-to-night ratio of 1.39
-    daily_noise: float = 0.29  # the deviation of a day's mean log price
-    daily_persistence: float = 0.84  # its correlation from one day to the next
-    hourly_noise: float = 0.11  # the same two for an hour within its day
+    uncertainty: float = 0.1
+    daytime: Sequence[int] = (7, 23)
+    daily_noise: float = 0.29
+    daily_persistence: float = 0.84
+    hourly_noise: float = 0.11
     hourly_persistence: float = 0.75
 
     def __post_init__(self) -> None:
@@ -71,6 +86,14 @@ class DayAhead:
 class Balancing:
     """The balancing market. The first four fields are the paper's (Table II).
 
+    liquidity         the share of hours with a call; 0.6308
+    reductions_per_increase  calls to reduce for each call to increase; 0.49
+    increase_price    what an increase pays, as a ratio to the day-ahead price; 0.64
+    reduction_price   what a reduction is paid, likewise; 1.87
+    call_persistence  the correlation of the grid's need from hour to hour; 0.7, with which the
+                      direction persists as in Lithuania in 2021 to 2024
+    imbalance         a Series of real imbalance prices per kWh; none by default
+
     The price is the day-ahead price plus (ratio − 1) times its size. That is the paper's ratio at a
     positive price, and still rewards the right direction at a negative one.
 
@@ -79,11 +102,11 @@ class Balancing:
     says in what share of hours a call reaches the owner.
     """
 
-    liquidity: float = 0.6308  # the share of hours with a call
+    liquidity: float = 0.6308
     reductions_per_increase: float = 0.49
-    increase_price: float = 0.64  # times the day-ahead price
+    increase_price: float = 0.64
     reduction_price: float = 1.87
-    call_persistence: float = 0.7  # makes the direction persist as in Lithuania in 2021 to 2024
+    call_persistence: float = 0.7
     imbalance: pd.Series | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:

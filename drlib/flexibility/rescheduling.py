@@ -50,13 +50,14 @@ def reschedule(
 ) -> pd.Series | pd.DataFrame:
     """The cheapest load that keeps each day's energy and stays inside the bounds.
 
-    `load` is kWh an interval, of any step: a Series, or a DataFrame with a column a meter. `prices`
-    must cover it, at any step. `lower` and `upper` bound the resulting load, in kWh an interval, as
-    numbers or like the load. A day runs from the clock hour `day_starts`. Of equally cheap
-    intervals, the earlier fills first.
+    load          kWh an interval, of any step: a Series, or a DataFrame with a column a meter
+    prices        per kWh, at any step; they must cover the load
+    lower, upper  the bounds of the resulting load, in kWh an interval, as numbers or like the load
+    day_starts    the clock hour at which a day starts; 0 by default
 
-    Gaps are refused, except in the hour that comes twice when the clocks go back. An interval
-    there that lacks a reading, a price or a bound stays as it is.
+    Of equally cheap intervals, the earlier fills first. Gaps are refused, except in the hour that
+    comes twice when the clocks go back. An interval there that lacks a reading, a price or a bound
+    stays as it is.
     """
     table, given, low, high = bounded_load(load, lower, upper, but_repeated_hour=True)
     prices = prices_for(table.iloc[:, 0], check_kind("prices", prices, pd.Series))

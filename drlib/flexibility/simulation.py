@@ -7,31 +7,44 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drlib import words
 from drlib.errors import InputError, check_count, check_flag, check_kind, check_number
 from drlib.flexibility import markets
-from drlib.flexibility.assets import Asset, routine, running_limits, whole_days
+from drlib.flexibility.assets import Asset, is_southern, routine, running_limits, whole_days
 from drlib.flexibility.balancing import HOURS_A_YEAR
-from drlib.flexibility.cashflows import Terms, accounts
+from drlib.flexibility.cashflows import Terms, accounts, check_currency
 from drlib.flexibility.events import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing, DayAhead
 from drlib.flexibility.rescheduling import fill_between
 from drlib.results import Headline, Result
 
 MOST_SCENARIOS = 1_000_000
+NEARLY_A_YEAR = 360  # days: a year's file can lose a few at its ends
 # Hours simulated at once: few enough to bound the memory, and fewer between a page's repaints.
 CHUNK_HOURS, STAGE_HOURS = 125 * HOURS_A_YEAR, 30 * HOURS_A_YEAR
 
 
 @dataclass(frozen=True)
 class Setup:
-    """Everything that a simulation assumes. The defaults are the paper's case."""
+    """Everything that a simulation assumes. The defaults are the paper's case.
+
+    asset      the flexible appliance, an Asset
+    day_ahead  a DayAhead generator, or a Series of real prices per kWh
+    balancing  the Balancing market
+    terms      the owner's Terms
+    level      multiplies every wholesale price, generated or real; 1
+    spread     multiplies each one's distance from the mean day-ahead price; 1
+    scale_up   with under a year of prices, scale the results to 365 days; True. That is a rate for
+               those days, and no estimate of a year. False gives their totals
+    """
 
     asset: Asset = field(default_factory=Asset)
-    day_ahead: DayAhead | pd.Series = field(default_factory=DayAhead)  # or real prices, per kWh
+    day_ahead: DayAhead | pd.Series = field(default_factory=DayAhead)
     balancing: Balancing = field(default_factory=Balancing)
     terms: Terms = field(default_factory=Terms)
-    level: float = 1.0  # multiplies every wholesale price, generated or real
-    spread: float = 1.0  # multiplies each one's distance from the mean day-ahead price
+    level: float = 1.0
+    spread: float = 1.0
+    scale_up: bool = True
 
     def __post_init__(self) -> None:
         check_kind("asset", self.asset, Asset)
@@ -40,15 +53,17 @@ class Setup:
         check_kind("terms", self.terms, Terms)
         check_number("level", self.level, 0, 1e6)
         check_number("spread", self.spread, 0, 100)
+        check_flag("scale_up", self.scale_up)
 
     @property
     def currency(self) -> str | None:
-        """The code that real prices carry, or "EUR" if all are generated."""
+        """The code that real prices or the terms carry, or "EUR" if all prices are generated."""
         real = [p for p in (self.day_ahead, self.balancing.imbalance) if isinstance(p, pd.Series)]
-        return real[0].attrs.get("currency") if real else "EUR"
+        codes = [prices.attrs.get("currency") for prices in real]
+        return next(filter(None, [*codes, self.terms.currency]), None if real else "EUR")
 
     def change(self, **values: Any) -> "Setup":
-        """A copy with new values for its own fields or those of any part: `change(units=3)`."""
+        """A copy with new `values` for its own fields or any part's: `change(units=3)`."""
         changed = _replace_within(self, values)
         if values:
             raise InputError(
@@ -60,11 +75,25 @@ class Setup:
 
 @dataclass(frozen=True, repr=False)
 class Cases(Result):
-    """`simulate` without and with rescheduling, on the same scenarios."""
+    """`simulate` without and with rescheduling, on the same scenarios.
+
+    original     a row a scenario, with default charging
+    rescheduled  the same, with each day's charging in its cheapest hours
+    setup        the Setup that was run
+    days         how many days the prices cover. For under a year, see `Setup.scale_up`
+    notes        a sentence for each thing that the reader should know
+    """
 
     original: pd.DataFrame
     rescheduled: pd.DataFrame
     setup: Setup = field(default_factory=Setup)
+    days: int = 365
+    notes: tuple[str, ...] = ()
+
+    @property
+    def whole_year(self) -> bool:
+        """Whether the prices cover every season."""
+        return self.days >= NEARLY_A_YEAR
 
     @property
     def currency(self) -> str | None:
@@ -76,9 +105,11 @@ class Cases(Result):
         """The yearly gain over doing nothing: a row a scenario, a column a case."""
         implicit, after = self.rescheduled["implicit_benefit"], self.rescheduled["explicit_benefit"]
         explicit = self.original["explicit_benefit"]
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {"neither": 0.0, "implicit": implicit, "explicit": explicit, "both": implicit + after}
         )
+        table.attrs = self.original.attrs
+        return table
 
     @property
     def interaction(self) -> pd.Series:
@@ -90,7 +121,10 @@ class Cases(Result):
         return self.gains.drop(columns="neither").assign(interaction=self.interaction).reset_index()
 
     def _title(self) -> str:
-        return f"{self.setup.asset.name}: the mean yearly gain in {len(self.original):,} scenarios"
+        gain = "yearly gain" if self.whole_year else f"gain over {words.count(self.days, 'day')}"
+        if self.setup.scale_up and not self.whole_year:
+            gain += ", scaled to 365,"
+        return f"{self.setup.asset.name}: the mean {gain} in {len(self.original):,} scenarios"
 
     def _headlines(self) -> dict[str, Headline]:
         money, gain = self.currency or "¤", self.gains.mean()
@@ -106,11 +140,17 @@ class Cases(Result):
 def simulate(
     *, implicit: bool, scenarios: int = 1000, seed: int = 0, setup: Setup | None = None
 ) -> pd.DataFrame:
-    """A year of balancing, after daily rescheduling if `implicit`. A row a scenario.
+    """A year of balancing, with or without following prices. A row a scenario.
 
-    Money is a year's, in the prices' currency; real prices of any length are scaled to 365 days.
-    `explicit_benefit` is `balancing` + `efficiency` + `price_variation`, less `fixed_cost` and the
-    other costs. `implicit_benefit` is the saving on `bill`, the default schedule's cost.
+    implicit   whether each day's charging first moves to its cheapest hours
+    scenarios  how many years to simulate; 1,000 by default
+    seed       of the prices and calls; 0 by default
+    setup      a Setup; the paper's case by default
+
+    Money is a year's, in the prices' currency. For under a year of prices see `Setup.scale_up`;
+    `attrs["days"]` then gives their length. `explicit_benefit` is `balancing` + `efficiency` +
+    `price_variation`, less `fixed_cost` and the other costs. `implicit_benefit` is the saving on
+    `bill`, the default schedule's cost.
     """
     check_flag("implicit", implicit)
     year = _Year(setup, seed)
@@ -121,7 +161,12 @@ def simulate(
 def four_cases(
     setup: Setup | None = None, *, scenarios: int | range = 1000, seed: int = 0
 ) -> Cases:
-    """Neither response, each alone, and both, on the same scenarios."""
+    """Neither response, each alone, and both, on the same scenarios.
+
+    setup      a Setup; the paper's case by default
+    scenarios  how many years to simulate, or a range of their numbers; 1,000 by default
+    seed       of the prices and calls; 0 by default
+    """
     year = _Year(setup, seed)
     return joined([year.cases(chunk) for chunk in year.chunks(scenarios, CHUNK_HOURS)])
 
@@ -154,7 +199,13 @@ class Stages:
 def trace(
     setup: Setup | None = None, *, implicit: bool, scenario: int = 0, seed: int = 0
 ) -> pd.DataFrame:
-    """One scenario hour by hour: its prices, and kWh as planned and as changed by each event."""
+    """One scenario hour by hour: its prices, and kWh as planned and as changed by each event.
+
+    setup     a Setup; the paper's case by default
+    implicit  whether each day's charging first moves to its cheapest hours
+    scenario  its number, as in the rows of `simulate`; 0 by default
+    seed      of the prices and calls; 0 by default
+    """
     check_flag("implicit", implicit)
     year, scenario = _Year(setup, seed), check_count("scenario", scenario, 0, MOST_SCENARIOS)
     prices = year.prices(range(scenario, scenario + 1))
@@ -178,7 +229,7 @@ def trace(
 def joined(parts: list[Cases]) -> Cases:
     """The scenarios of several runs of one setup, as one run."""
     original, rescheduled = zip(*((p.original, p.rescheduled) for p in parts), strict=True)
-    return Cases(pd.concat(original), pd.concat(rescheduled), parts[0].setup)
+    return replace(parts[0], original=pd.concat(original), rescheduled=pd.concat(rescheduled))
 
 
 class _Year:
@@ -189,6 +240,8 @@ class _Year:
         check_kind("setup", setup, Setup)
         self.seed = check_count("seed", seed)
         real, imbalance = None, setup.balancing.imbalance
+        check_currency(setup.terms, setup.day_ahead, imbalance)
+        _check_generated(setup)
         if isinstance(setup.day_ahead, pd.Series):
             real = markets.hourly(setup.day_ahead, "The day-ahead price")
             if imbalance is not None:
@@ -201,7 +254,23 @@ class _Year:
             None if series is None else series.to_numpy()[None] for series in (real, imbalance)
         )
         self.kept = whole_days(self.index, setup.asset)
-        self.routine = routine(setup.asset, self.index[self.kept])
+        self.routine = routine(setup.asset, self.index[self.kept], setup.currency)
+        self.days = len(self.routine.days.positions)
+
+    def notes(self) -> tuple[str, ...]:
+        setup, terms, notes = self.setup, self.setup.terms, []
+        if self.days < NEARLY_A_YEAR:
+            notes.append(
+                f"The prices cover only {words.count(self.days, 'day')}. Demand and prices change "
+                "with the season, so a whole year can give quite another answer."
+            )
+        if not setup.asset.winter_starts and is_southern(self.index, setup.currency):
+            notes.append("The prices are from the southern hemisphere, so winter starts in June.")
+        foreign = not terms.currency and setup.currency not in (None, "EUR")
+        if foreign and terms.fixed_cost == Terms.fixed_cost:
+            cost = words.money(terms.fixed_cost, setup.currency)
+            notes.append(f"The fixed cost is taken as {cost}: the paper's number, not converted.")
+        return tuple(notes)
 
     def chunks(self, scenarios: int | range, hours: int) -> list[range]:
         if not isinstance(scenarios, range):
@@ -243,19 +312,31 @@ class _Year:
     def cases(self, scenarios: range) -> Cases:
         prices = self.prices(scenarios)
         original, rescheduled = (self.outcome(prices, scenarios, case) for case in (False, True))
-        return Cases(original, rescheduled, self.setup)
+        return Cases(original, rescheduled, self.setup, self.days, self.notes())
 
     def outcome(self, prices: Prices, scenarios: range, implicit: bool) -> pd.DataFrame:
         plan, years = self.plan(prices, implicit), len(self.routine.index) / HOURS_A_YEAR
         events, rows = self.respond(plan, prices).events, len(scenarios)
         rules, terms = self.setup.asset.rules, self.setup.terms
-        table = accounts(events, rows, rules, terms, years=years, scale=1 / years)
+        scale = 1 / years if self.setup.scale_up or self.days >= NEARLY_A_YEAR else 1
+        table = accounts(events, rows, rules, terms, years=years, scale=scale)
         bill, planned = (
-            np.broadcast_to((load * prices.retail).sum(axis=1) / years, rows)
+            np.broadcast_to((load * prices.retail).sum(axis=1) * scale, rows)
             for load in (self.routine.default, plan.load)
         )
         table = table.assign(implicit_benefit=bill - planned, bill=bill)
+        if self.days < NEARLY_A_YEAR:
+            table.attrs = {"days": self.days, "scaled": self.setup.scale_up}
         return table.set_axis(pd.RangeIndex.from_range(scenarios, "scenario"))
+
+
+def _check_generated(setup: Setup) -> None:
+    in_euros = isinstance(setup.day_ahead, DayAhead) and setup.day_ahead.mean == DayAhead.mean
+    if in_euros and setup.currency not in (None, "EUR"):
+        raise InputError(
+            f"The generated day-ahead prices are in EUR, and the other money is in "
+            f"{setup.currency}. Choose day-ahead prices in that currency too."
+        )
 
 
 def _replace_within(part: Any, values: dict[str, Any]) -> Any:

@@ -10,17 +10,18 @@ import pandas as pd
 
 from drlib import charts, flexibility, series, ui, words
 from drlib.charts.flexibility import CASES
+from drlib.charts.flexibility import period as period_of
 from drlib.datasets import Dataset
+from drlib.errors import InputError
 from drlib.flexibility import ASSETS, Cases
 from drlib.flexibility.simulation import joined
 from drlib.pages.flexibility_controls import controls, currency, presets, section_controls, years_of
 from drlib.pages.published import beside_the_paper
 
 FIRST_PIECE, PIECE = 15, 30  # scenarios between repaints
-UNCHARGED = (
-    "As in the paper, extra use on the grid's call pays no network charges or taxes. "
-    "Press “With network charges” to see how much of the gain rests on that."
-)
+FEW = 40  # scenarios behind the answer's second figure
+WINTERS = {"auto": None, "north": 12, "south": 6}
+NEAR_THE_EURO = ("USD", "GBP", "CHF")  # at a rate of 1, these get a caution and not a refusal
 
 
 def page() -> ui.Study:
@@ -33,6 +34,8 @@ def page() -> ui.Study:
         present=present,
         drafts=drafts,
         derived=[
+            currency,
+            rate_of_exchange,
             appliance,
             terms,
             span,
@@ -40,12 +43,13 @@ def page() -> ui.Study:
             real_calls,
             market,
             setup,
-            currency,
+            outlay,
+            other_ways,
             cautions,
             period,
             stores,
         ],
-        say=[progress, left_out, payback, beside_the_paper],
+        say=[progress, left_out, payback, needs_a_year, beside_the_paper],
         presets=presets(),
     )
 
@@ -60,11 +64,32 @@ def appliance(
     k_up: float,
     k_down: float,
     overlap: bool,
+    hemisphere: str,
 ) -> flexibility.Asset:
     rules = flexibility.Rules(events, window, k_up, k_down, overlap=overlap)
     return replace(
-        ASSETS[asset], units=units, winter_kwh=demand, charge_hours=charge_hours, rules=rules
+        ASSETS[asset],
+        units=units,
+        winter_kwh=demand,
+        charge_hours=charge_hours,
+        rules=rules,
+        winter_starts=WINTERS[hemisphere],
     )
+
+
+def rate_of_exchange(currency: str | None, exchange: float) -> float:
+    if currency == "EUR":
+        return 1
+    if exchange == 1 and currency not in (None, *NEAR_THE_EURO):
+        raise InputError(
+            f"The prices are in {currency}, but the retail charges and costs are in euros. "
+            "Set “Exchange rate” to convert them."
+        )
+    return exchange
+
+
+def outlay(capital: float, rate_of_exchange: float) -> float:
+    return capital * rate_of_exchange
 
 
 def terms(
@@ -76,16 +101,19 @@ def terms(
     charges: bool,
     tax: float,
     decline: bool,
+    currency: str | None,
+    rate_of_exchange: float,
 ) -> flexibility.Terms:
     return flexibility.Terms(
-        adder=round(adder / 1000, 12),
-        fixed_cost=fixed,
-        variable_cost=variable / 1000,
+        adder=round(rate_of_exchange * adder / 1000, 12),
+        fixed_cost=rate_of_exchange * fixed,
+        variable_cost=rate_of_exchange * variable / 1000,
         aggregator_share=share,
         compensation=compensation,
         network_charges=charges,
         income_tax=tax,
         decline_losses=decline,
+        currency=currency,
     )
 
 
@@ -120,11 +148,24 @@ def market(
 def setup(
     appliance: Any, day_ahead: Any, market: Any, terms: Any, level: float, spread: float
 ) -> flexibility.Setup:
-    return flexibility.Setup(appliance, day_ahead, market, terms, level, spread)
+    return flexibility.Setup(appliance, day_ahead, market, terms, level, spread, scale_up=False)
 
 
-def cautions(spot: Any, imbalance: Any, currency: str | None) -> list[ui.Notice]:
-    days = spot and (spot.values.index[-1] - spot.values.index[0]).days + 1
+def other_ways(setup: flexibility.Setup) -> tuple[flexibility.Setup, dict[str, float]]:
+    """The setup, and the gain from both under each other treatment of network charges."""
+    terms, changes = setup.terms, {}
+    if terms.network_charges:
+        changes["uncharged"] = {"network_charges": False, "decline_losses": False}
+    if not (terms.network_charges and terms.decline_losses):
+        changes["charged"] = {"network_charges": True, "decline_losses": True}
+    gains = {}
+    for name, change in changes.items():
+        runs = flexibility.simulate(implicit=True, scenarios=FEW, setup=setup.change(**change))
+        gains[name] = (runs["implicit_benefit"] + runs["explicit_benefit"]).mean()
+    return setup, gains
+
+
+def cautions(spot: Any, imbalance: Any, currency: str | None, exchange: float) -> list[ui.Notice]:
     checks = {
         "The day-ahead column looks like an imbalance price. Choose another column.": spot
         and "imbalance" in str(spot.values.name).lower(),
@@ -132,13 +173,9 @@ def cautions(spot: Any, imbalance: Any, currency: str | None) -> list[ui.Notice]
         and "ahead" in str(imbalance.values.name).lower(),
         "Choose this market's day-ahead prices too, or the gain is overstated.": imbalance
         and not spot,
-        "The two price series are in different currencies, and nothing is converted.": spot
-        and imbalance
-        and spot.currency != imbalance.currency,
-        "Charges and costs are Latvia's numbers, not converted. See More settings.": currency
-        != "EUR",
-        f"The prices cover {days} days. Gains are scaled to a year, whatever the season.": spot
-        and days < 364,
+        "Charges and costs are Latvia's numbers, at one to the euro. Set “Exchange rate”.": currency
+        != "EUR"
+        and exchange == 1,
     }
     return [ui.Notice(text) for text, applies in checks.items() if applies]
 
@@ -180,7 +217,9 @@ def drafts(page: ui.Study) -> Iterator[Any]:
         )
 
 
-def present(result: Cases, cautions: list[ui.Notice], period: str | None) -> list[Any]:
+def present(
+    result: Cases, cautions: list[ui.Notice], period: str | None, other_ways: Any
+) -> list[Any]:
     money = partial(charts.flexibility.money, currency=result.currency)
 
     def range_of(values: pd.Series) -> str:
@@ -195,22 +234,54 @@ def present(result: Cases, cautions: list[ui.Notice], period: str | None) -> lis
 
     gain, change = result.gains, result.interaction
     implicit, explicit, both = map(money, gain[list(CASES)].mean())
-    odds = " in 9 years of 10" * (" to " in range_of(gain["both"]))
     verdict = "One does not eat into the other."
     if change.mean() < -0.005:
         verdict = f"Following prices eats {money(-change.mean())} of the balancing gain."
+    bill, days = result.original["bill"].mean(), words.count(result.days, "day")
+    share = f", or {words.percent(gain['both'].mean() / bill)} of the bill" if bill > 0 else ""
+    opening, each = (
+        ("Following", " a year") if result.whole_year else (f"In these {days}, following", "")
+    )
+    if result.setup.scale_up and not result.whole_year:  # an edited cell
+        opening, each = "Following", f" {period_of(gain)}"
     return [
         ui.Answer(
-            f"Following prices gains {implicit} a year, balancing {explicit}, and both together "
-            f"{both} ({range_of(gain['both'])}{odds}). {verdict}"
+            f"{opening} prices gains {implicit}{each}, balancing {explicit}, and both {both}"
+            f"{share}. {_other_way(result, *other_ways)} {verdict}"
         ),
         [figure(label, gain[case]) for case, label in CASES.items()],
         figure("Effect of combining", change, signed=True),
         cautions,
+        [ui.Notice(note) for note in result.notes],
         result.plot(),
         period,
-        None if result.setup.terms.network_charges else UNCHARGED,
+        f"The appliance's bill with neither response is {money(bill)} {period_of(gain)}.",
     ]
+
+
+def _other_way(result: Cases, setup: flexibility.Setup, gains: dict[str, float]) -> str:
+    if result.setup is not setup:  # an edited cell
+        _, gains = other_ways(result.setup)
+    about = {
+        name: f"about {charts.flexibility.money(gain, result.currency)}"
+        for name, gain in gains.items()
+    }
+    if "uncharged" not in about:
+        return (
+            "But if extra use pays network charges and VAT, and losing calls are declined, "
+            f"both gain {about['charged']}."
+        )
+    declining = (
+        f"; with them, declining losing calls makes it {about['charged']}"
+        if "charged" in about
+        else ""
+    )
+    return f"With no network charges, as in the paper, both gain {about['uncharged']}{declining}."
+
+
+def needs_a_year(result: Cases) -> str:
+    """Why a section that speaks of years has nothing to show."""
+    return f"This needs a whole year of prices, and these cover {words.count(result.days, 'day')}."
 
 
 def progress(

@@ -10,6 +10,8 @@ from drlib.datasets import Dataset
 from drlib.flexibility import ASSETS
 
 EXAMPLE, LITHUANIA = "baltic_prices", "lithuania_imbalance_2021_2024.csv"
+# Steps of about a tenth, from 0.5 to 29,000.
+RATES = sorted({float(f"{10 ** (step / 24):.2g}") for step in range(-7, 108)})
 PAIRS = {
     "Latvian prices": ("baltic_day_ahead.csv#lv_price_eur_per_mwh", "none"),
     "Lithuanian prices": (
@@ -28,7 +30,7 @@ def presets() -> dict[str, dict[str, Any]]:
     buttons: dict[str, dict[str, Any]] = {
         name: {"spot": spot, "imbalance": other} for name, (spot, other) in pairs.items()
     }
-    return buttons | {"With network charges": {"charges": True}}
+    return buttons | {"With network charges": {"charges": True, "decline": True}}
 
 
 def controls() -> list[ui.Control]:
@@ -103,12 +105,28 @@ def controls() -> list[ui.Control]:
             help="Every scenario has these prices, and its own calls.",
         ),
         ui.Slider(
+            "exchange",
+            "Exchange rate",
+            values=RATES,
+            default=1,
+            unit=lambda spot, imbalance: f"{words.currency(currency(spot, imbalance))} to €1",
+            when=lambda spot, imbalance: currency(spot, imbalance) != "EUR",
+            help="Converts the charges and costs, which are Latvia's.",
+        ),
+        ui.Choice(
+            "hemisphere",
+            "Winter starts in",
+            {"auto": "As the prices suggest", "north": "December (north)", "south": "June (south)"},
+            rare=True,
+            help="Their time zone or currency tells the hemisphere.",
+        ),
+        ui.Slider(
             "scenarios",
             "Scenarios",
             values=[40, 100, 200, 500, 1000, 2000],
             default=1000,
             rare=True,
-            help="Each is one simulated year.",
+            help="Each has its own luck.",
         ),
         rare(
             "charge_hours",
@@ -300,7 +318,10 @@ def currency(spot: Dataset | None, imbalance: Dataset | None) -> str | None:
 
 
 def money_unit(per: str) -> Callable[..., str]:
-    return lambda spot, imbalance: words.currency(currency(spot, imbalance)) + per
+    def unit(spot: Dataset | None, imbalance: Dataset | None, exchange: float) -> str:
+        return words.currency(currency(spot, imbalance) if exchange == 1 else "EUR") + per
+
+    return unit
 
 
 def rare(

@@ -36,7 +36,7 @@ def respond(index, load, lower, upper, most, level, capacity, market, rules, ter
             owed -= recovery[hour]
         if sign > 0:
             benefit = -energy * price[now] + recovery @ retail
-            charges = terms.network_charges * energy * (retail[now] - day_ahead[now])
+            charges = terms.network_charges * energy * (terms.retail(price[now]) - price[now])
             market_part = energy * (retail[now] - price[now]) - charges
         else:
             benefit = energy * (price[now] + retail[now]) - recovery @ retail
