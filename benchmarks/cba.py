@@ -27,12 +27,14 @@ def cases(scale: int) -> list[Case]:
     start, holidays = cba.PAPER_EVENTS["korea"].start, nation.holidays
     load = cba.as_household(nation.values, start, holidays=holidays)
 
-    def evaluate(begins: pd.Timestamp, draws: int) -> cba.Result:
-        ends = begins + LENGTH
-        return cba.evaluate(load, prices, begins, ends, "korea", draws=draws, holidays=holidays)
+    def evaluate(begins: pd.Timestamp, draws: int, credit: str = "paper") -> cba.Result:
+        event = begins, begins + LENGTH, "korea"
+        return cba.evaluate(load, prices, *event, draws=draws, holidays=holidays, credit=credit)
 
-    def rank(draws: int) -> pd.DataFrame:
-        return cba.rank_events(load, prices, "korea", 2016, draws=draws, holidays=holidays)
+    def rank(draws: int, credit: str = "paper") -> pd.DataFrame:
+        return cba.rank_events(
+            load, prices, "korea", 2016, draws=draws, holidays=holidays, credit=credit
+        )
 
     result, events = evaluate(start, 1), rank(10)
     starts = (events["day"] + pd.to_timedelta(events["hour"], "h")).head(SAMPLED_EVENTS)
@@ -50,6 +52,13 @@ def cases(scale: int) -> list[Case]:
             lambda: rank(100 * scale),
             "evaluate an event",
             lambda: [evaluate(begins, 100 * scale) for begins in starts],
+            sample=SAMPLED_EVENTS / len(events),
+        ),
+        Case(
+            "The same ranking, on the metered credit",
+            lambda: rank(100 * scale, "metered"),
+            "evaluate an event",
+            lambda: [evaluate(begins, 100 * scale, "metered").payment for begins in starts],
             sample=SAMPLED_EVENTS / len(events),
         ),
     ]

@@ -1,8 +1,8 @@
 """Settle an event for one household, and decide whether it takes part."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from drlib import results, words
 from drlib.cba import model
 from drlib.cba.meter import History, Meter, Place, Prices, check_events
 from drlib.cba.programmes import Programme, get_programme
-from drlib.errors import InputError, check_choice, check_count, check_number
+from drlib.errors import InputError, check_choice, check_count, check_flag, check_number
 from drlib.results import Headline
 from drlib.series import as_dates, check_series
 from drlib.series.calendar import Dates
@@ -24,6 +24,8 @@ HIGHEST_BETA = 1e6
 class Result(results.Result):
     """One event for one household. Series are in kWh a slot; money is for the whole event.
 
+    beta, share, form, credit  as given to `evaluate`
+
     Arrays hold a value for each feasible draw, and `infeasible` counts the other draws.
     """
 
@@ -34,28 +36,41 @@ class Result(results.Result):
     _day: pd.DatetimeIndex = field(repr=False)
     _spare: np.ndarray = field(repr=False)
     _notes: tuple[str, ...] = field(repr=False)
+    _estimate: Callable[[np.ndarray], np.ndarray] = field(repr=False)  # a day's load to a baseline
+    credit: str = "paper"
     _response: model.Response = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        check_household(self.beta, self.share, self.form)
+        check_household(self.beta, self.share, self.form, self.credit)
         response = model.respond(self._event, self._spare, self.beta, self.form)
         if not response.feasible.any():
             raise InputError(self._why_no_room())
         object.__setattr__(self, "_response", response)
 
     def vary(
-        self, *, beta: float | None = None, share: float | None = None, price: float | None = None
+        self,
+        *,
+        beta: float | None = None,
+        share: float | None = None,
+        price: float | None = None,
+        credit: str | None = None,
     ) -> "Result":
-        """The same event and draws with another β, φ or flat wholesale price."""
+        """The same event and draws, with whichever of these are given.
+
+        beta, share, credit  as in `evaluate`
+        price                one flat wholesale price, per kWh
+        """
         event = self._event
         if price is not None:
             flat = np.full_like(event.wholesale, check_number("price", price))
             event = replace(event, wholesale=flat)
         beta, share = self.beta if beta is None else beta, self.share if share is None else share
-        return replace(self, beta=beta, share=share, _event=event)
+        credit = self.credit if credit is None else credit
+        return replace(self, beta=beta, share=share, credit=credit, _event=event)
 
     @property
     def programme(self) -> Programme:
+        """The rules under which the event was settled."""
         return self._event.programme
 
     @cached_property
@@ -66,16 +81,33 @@ class Result(results.Result):
     @cached_property
     def load_with_event(self) -> pd.Series:
         """ℓ′: the same day if the household takes part, averaged over the feasible draws."""
-        event, response, load = self._event, self._response, self._event.load.copy()
+        event = self._event
+        load = event.load + model.moved(event, self._response)
         load[event.window] -= event.required
-        if response.placed is not None:
-            load[event.open_slots] += response.placed[response.feasible].mean(axis=0)
         return pd.Series(load, self._day, name="load_with_event")
 
     @cached_property
     def baseline(self) -> pd.Series:
-        """CBL, in the event's slots."""
-        return self._in_event(self._event.baseline, "baseline")
+        """CBL, in the event's slots. Under the metered credit it includes `lift`."""
+        return self._in_event(self._event.baseline + self._settled.lift, "baseline")
+
+    @cached_property
+    def lift(self) -> pd.Series:
+        """What the moved load adds to the baseline, by landing in hours that the rule reads.
+
+        The metered credit is the paper's plus this.
+        """
+        event, lift = self._event, np.zeros_like(self._event.baseline)
+        if self._response.placed is not None:
+            lift = self._estimate(self.load_with_event.to_numpy()) - event.baseline
+            lift[abs(lift) < model.ROUNDING * abs(event.baseline)] = 0
+        return self._in_event(lift, "lift")
+
+    @cached_property
+    def _settled(self) -> model.Event:
+        if self.credit == "paper":
+            return self._event
+        return replace(self._event, lift=self.lift.to_numpy())
 
     @cached_property
     def required(self) -> pd.Series:
@@ -85,7 +117,7 @@ class Result(results.Result):
     @cached_property
     def credited(self) -> pd.Series:
         """r′: the cut plus the baseline's error. It can be negative."""
-        return self._in_event(self._event.credited, "credited")
+        return self._in_event(self._settled.credited, "credited")
 
     @cached_property
     def wholesale(self) -> pd.Series:
@@ -98,18 +130,24 @@ class Result(results.Result):
         return pd.Series(self._event.retail, self._day, name="retail")
 
     @property
+    def day_bill(self) -> float:
+        """What the day's imports cost with no event: a yardstick for the money."""
+        return float(np.fmax(self._event.load, 0) @ self._event.retail)
+
+    @property
     def minimum_base(self) -> float:
+        """The load that is never cut, in kWh a slot."""
         return float(self._event.minimum_base)
 
     @property
     def transfer(self) -> float:
         """v·R′, which goes to the supplier."""
-        return float(self.programme.transfer * self._event.credited.sum())
+        return float(self.programme.transfer * self._settled.credited.sum())
 
     @property
     def benefit(self) -> float:
         """ΔB: the credited reduction at the wholesale price, less the transfer."""
-        return float(self._event.benefit)
+        return float(self._settled.benefit)
 
     @property
     def payment(self) -> float:
@@ -118,10 +156,12 @@ class Result(results.Result):
 
     @property
     def bill_change(self) -> np.ndarray:
+        """The rise in the household's own bill. A saving is negative."""
         return self._response.bill_change[self._response.feasible]
 
     @property
     def inconvenience(self) -> np.ndarray:
+        """What the household minds about shedding or moving its load, in money."""
         return self._response.inconvenience[self._response.feasible]
 
     @property
@@ -136,6 +176,7 @@ class Result(results.Result):
 
     @property
     def net_benefit(self) -> np.ndarray:
+        """φ·ΔB − ΔC: what the household gains."""
         return self.payment - self.cost
 
     @property
@@ -150,10 +191,11 @@ class Result(results.Result):
         The household takes part above it, or below it if the credited reduction is negative.
         It is NaN if the price makes no difference: when φ or the credited reduction is zero.
         """
-        return float(model.threshold(self._event, self.cost.mean(), self.share))
+        return float(model.threshold(self._settled, self.cost.mean(), self.share))
 
     @property
     def draws(self) -> int:
+        """How many sets of spare capacity were drawn, feasible or not."""
         return len(self._spare)
 
     @property
@@ -164,7 +206,7 @@ class Result(results.Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """A sentence for each thing that the reader should know."""
-        event, notes = self._event, list(self._notes)
+        event, notes = self._settled, list(self._notes)
         if self.infeasible:
             notes.append(
                 f"In {self.infeasible:,} of {self.draws:,} draws the day has too little room for "
@@ -186,6 +228,13 @@ class Result(results.Result):
                 "The baseline is so low that the credited reduction is negative: the higher the "
                 "wholesale price, the worse off the household."
             )
+        if (lift := self.lift.sum()) > 0:
+            paper = self._event.credited.sum()
+            notes.append(
+                "Load that moves into the hours that adjust the baseline raises it. So the meter "
+                f"credits {words.energy(paper + lift)}, where the paper's equations credit "
+                f"{words.energy(paper)}."
+            )
         return tuple(notes)
 
     def to_frame(self) -> pd.DataFrame:
@@ -204,6 +253,8 @@ class Result(results.Result):
 
     def _headlines(self) -> dict[str, Headline]:
         money = self.programme.currency or "¤"
+        other = self.vary(credit="metered" if self.credit == "paper" else "paper")
+        key, by = other.credit, "as metered" if other.credit == "metered" else "as in the paper"
         return {
             "required_kwh": Headline("Cut", self.required.sum(), "kWh"),
             "credited_kwh": Headline("Credited", self.credited.sum(), "kWh"),
@@ -212,6 +263,10 @@ class Result(results.Result):
             "net_benefit": Headline("Mean net benefit", self.net_benefit.mean(), money),
             "theta": Headline("Mean cost over benefit θ", self.theta.mean()),
             "threshold_price": Headline("Threshold price", self.threshold_price, f"{money}/kWh"),
+            "day_bill": Headline("The day's bill, for scale", self.day_bill, money),
+            f"{key}_credited_kwh": Headline(f"Credited, {by}", other.credited.sum(), "kWh"),
+            f"{key}_payment": Headline(f"Payment, {by}", other.payment, money),
+            f"{key}_theta": Headline(f"Mean θ, {by}", other.theta.mean()),
         }
 
     def _in_event(self, values: np.ndarray, name: str) -> pd.Series:
@@ -241,17 +296,25 @@ def evaluate(
     holidays: Dates = (),
     form: str = "linear",
     event_days: Dates = (),
+    credit: str = "paper",
 ) -> Result:
     """What an event from `start` to `end` is worth to the household that used `load` without it.
 
+    load        kWh an interval, with some weeks of readings before the event
     prices      the wholesale price per kWh, as a Series or one flat number
+    start, end  the event's first moment, and the first after it, on the load's clock
     programme   a Programme, or "korea", "france_shed" or "france_shift"
-    beta        β: the inconvenience of a kWh shed, or moved one slot, over its retail price
-    share       φ: the household's share of the benefit
-    draws       random sets of spare capacity, from `seed`
-    form        how inconvenience grows with the distance d: "constant", "linear", "quadratic",
-                or "exponential", which is 2^(d − 2)
-    event_days  earlier events, which the baseline and the minimum base leave out
+    beta        β: the inconvenience of a kWh shed, or moved one slot, over its retail price; 0.5
+    share       φ: the household's share of the benefit; 1
+    draws       how many random sets of spare capacity; 1,000
+    seed        of those draws; 0
+    holidays    days that are not working days; none by default
+    form        how inconvenience grows with the distance d: "constant", "linear" (the default),
+                "quadratic", or "exponential", which is 2^(d − 2)
+    event_days  earlier events, which the baseline and the minimum base leave out; none
+    credit      "paper" (the default) takes the baseline from the load without the event.
+                "metered" takes it from `load_with_event`, as an operator must. They differ if
+                load moves into hours that the rule reads, so use "metered" for real money
 
     The defaults are the paper's reference scenario.
     """
@@ -259,7 +322,8 @@ def evaluate(
     (span,) = check_events(load, [(start, end)])
     meter = Meter.of(load, prices, get_programme(programme), span, holidays, event_days)
     place = meter.place(*span)
-    return _settle(meter, place, meter.histories([place])[0], beta, share, form, draws, seed)
+    (history,) = meter.histories([place])
+    return _settle(meter, place, history, beta, share, form, credit, draws, seed)
 
 
 def evaluate_many(
@@ -275,40 +339,68 @@ def evaluate_many(
     holidays: Dates = (),
     form: str = "linear",
     event_days: Dates = (),
+    credit: str = "paper",
+    alone: bool = False,
 ) -> tuple[dict[pd.Timestamp, Result], dict[pd.Timestamp, str]]:
-    """`evaluate` for each (start, end), with all their days added to `event_days`.
+    """`evaluate` for each event, with all their days added to `event_days`.
+
+    events  (start, end) pairs. They may not share a day, as they would share its room
+    alone   whether to treat each event as the only one, so that the others' days stay in its
+            baseline and may be its own; not by default
+    load, prices, programme, beta, share, draws, seed, holidays, form, event_days, credit
+            as in `evaluate`
 
     Returns the results by start, and for each other event the reason why it has none, such as a
-    gap in the load or no room to shift. Events may not share a day, as they would share its room.
+    gap in the load or no room to shift.
     """
     load, programme = check_series(load, "The load"), get_programme(programme)
-    check_household(beta, share, form)
+    check_household(beta, share, form, credit)
+    check_flag("alone", alone)
     draws, seed = check_count("draws", draws, 1), check_count("seed", seed)
     if not isinstance(events, Iterable) or not (spans := check_events(load, list(events))):
         raise InputError("Give at least one event, in a list of (start, end).")
     called = [day for start, end in spans for day in {start.date(), (end - programme.slot).date()}]
-    if len(set(called)) < len(called):
-        raise InputError(f"Two events share {max(called, key=called.count)}. Keep one a day.")
-    earlier = as_dates(event_days, "event_days").union(as_dates(called))
-    meter = Meter.of(load, prices, programme, (min(spans)[0], max(spans)[1]), holidays, earlier)
+    taken = [start for start, _ in spans] if alone else called
+    if len(set(taken)) < len(taken):
+        raise InputError(f"Two events share {max(taken, key=taken.count)}. Keep one of them.")
+    barred = as_dates(event_days, "event_days").union(as_dates([] if alone else called))
+    meter_with = partial(
+        Meter.of, load, prices, programme, (min(spans)[0], max(spans)[1]), holidays
+    )
+    meter = meter_with(barred)
     places, settled, skipped = [], {}, {}
     for span in spans:
         try:
             places.append(meter.place(*span))
         except InputError as reason:
             skipped[span[0]] = str(reason)
-    for place, history in zip(places, meter.histories(places), strict=True):
-        try:
-            settled[place.span[0]] = _settle(meter, place, history, beta, share, form, draws, seed)
-        except InputError as reason:
-            skipped[place.span[0]] = str(reason)
+    histories, crowded = meter.histories(places), []
+    if short := [place for place, h in zip(places, histories, strict=True) if not h.suffices]:
+        singly = meter_with(event_days).histories(short)
+        crowded = [place.span[0] for place, h in zip(short, singly, strict=True) if h.suffices]
+    why = (
+        "Each event's day is left out of the others' baselines, which leaves too few ordinary "
+        f"days for {len(crowded):,} of these {words.count(len(spans), 'event')}. Call fewer "
+        "events, or pass alone=True to treat each as the only one."
+    )
+    skipped |= dict.fromkeys(crowded, why)
+    for place, history in zip(places, histories, strict=True):
+        if (start := place.span[0]) not in skipped:
+            try:
+                found = _settle(meter, place, history, beta, share, form, credit, draws, seed)
+                settled[start] = found
+            except InputError as reason:
+                skipped[start] = str(reason)
+    if crowded and not settled:  # the one cause that matters, which other reasons would bury
+        return {}, {start: why for start, _ in spans}
     return settled, {start: skipped[start] for start, _ in spans if start in skipped}
 
 
-def check_household(beta: float, share: float, form: str) -> None:
+def check_household(beta: float, share: float, form: str, credit: str) -> None:
     check_number("beta", beta, 0, HIGHEST_BETA)
     check_number("share", share, 0, 1)
     check_choice("form of inconvenience", form, list(model.FORMS))
+    check_choice("credit", credit, list(model.CREDITS))
 
 
 def _settle(
@@ -318,9 +410,11 @@ def _settle(
     beta: float,
     share: float,
     form: str,
+    credit: str,
     draws: int,
     seed: int,
 ) -> Result:
     event, day, notes = meter.event(place, history)
     spare = model.draw_spare(draws, len(day), seed)
-    return Result(beta, share, form, event, day, spare, tuple(notes))
+    estimate = partial(meter.estimate, place)
+    return Result(beta, share, form, event, day, spare, tuple(notes), estimate, credit)

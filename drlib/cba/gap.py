@@ -30,16 +30,20 @@ def explain_gap(
     draws: int = 1000,
     seed: int = 0,
     form: str = "linear",
+    credit: str = "paper",
 ) -> pd.Series:
     """Split the gap in net benefit between two cases among its causes.
 
-    A case is a dict of `evaluate`'s load, prices, start, end, programme and any holidays. Net
-    benefit is counted for each kWh cut, as a share of the event's wholesale price, so that no
+    first, second  each a dict of `evaluate`'s load, prices, start, end, programme and any holidays
+    beta, share, draws, seed, form, credit  as in `evaluate`, and the same for both
+
+    Net benefit is counted for each kWh cut, as a share of the event's wholesale price, so that no
     exchange rate is needed. The result runs from "first", through what each cause adds, to
     "second". Causes interact, so each gets its mean effect over every order in which they could
     be swapped: its Shapley value. Both events must lie on both programmes' slots.
     """
     household: Case = {"beta": beta, "share": share, "draws": draws, "seed": seed, "form": form}
+    household["credit"] = credit
     cases = [_per_unit_of_price(case, household) for case in (first, second)]
     worth = {}
     for sides in product((0, 1), repeat=len(CAUSES)):

@@ -1,7 +1,7 @@
 """From a household's series to the arrays of an event, in the programme's own slots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -38,6 +38,31 @@ class History(NamedTuple):
     baseline: np.ndarray  # in the event's slots; NaN where the rule gives none
     minimum_base: float
     base_days: int  # how many working days that rests on
+
+    @property
+    def suffices(self) -> bool:
+        return self.base_days > 0 and not np.isnan(self.baseline).any()
+
+
+@dataclass(frozen=True)
+class _EachAlone(Grid):
+    """A grid on which each of `days` has an event, and yet is an ordinary day to the others.
+
+    The engine reads an event's own day with the very array that it was given, and history with
+    others. So many days are settled in one pass, and none sees the load that another moved.
+    """
+
+    days: np.ndarray
+    moved: np.ndarray  # (day, slot)
+
+    def read(
+        self, days: np.ndarray, slots: np.ndarray, values: np.ndarray | None = None
+    ) -> np.ndarray:
+        found = super().read(days, slots, values)
+        if days is self.days and values is None:
+            same_day = (slots >= 0) & (slots < self.slots_a_day)
+            found[..., same_day] += self.moved[:, slots[same_day]]
+        return found
 
 
 @dataclass(frozen=True)
@@ -79,11 +104,28 @@ class Meter:
         wholesale = _wholesale(load, prices, programme, period)
         return cls(programme, load, wholesale, grid, describe_period(prices), tuple(notes))
 
-    def baselines(self, days: np.ndarray, start: int, end: int) -> np.ndarray:
-        """(day, slot) from clock slot `start` to `end`; NaN where the rule gives none."""
-        rule = baselines.get_rule(self.programme.baseline)
-        slots = engine.Slots.of(self.grid, rule, start, end)
-        return engine.baselines(self.grid, days, slots, rule)[0]
+    def baselines(
+        self, days: np.ndarray, start: int, end: int, moved: np.ndarray | None = None
+    ) -> np.ndarray:
+        """(day, slot) from clock slot `start` to `end`; NaN where the rule gives none.
+
+        `moved` is the load, by day and slot, that each day's own event adds to that day.
+        """
+        grid, rule = self.grid, baselines.get_rule(self.programme.baseline)
+        if moved is not None:
+            parts = {part.name: getattr(grid, part.name) for part in fields(grid)}
+            grid = _EachAlone(**parts, days=days, moved=moved)
+        return engine.baselines(grid, days, engine.Slots.of(grid, rule, start, end), rule)[0]
+
+    def estimate(self, place: Place, day: np.ndarray | None = None) -> np.ndarray:
+        """One event's baseline, if its `day` had that load. Slower, but it says why it has none."""
+        grid, load = self.grid, self.load
+        if day is not None:
+            load = load.copy()
+            load.iloc[place.day] = day
+        days_off = {"holidays": grid.dates[grid.holiday], "event_days": grid.dates[grid.event]}
+        found = baselines.estimate(load, *place.span, self.programme.baseline, **days_off)
+        return found.baseline.to_numpy()
 
     def minimum_base(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The minimum base before each of `days`, and how many working days it rests on."""
@@ -147,12 +189,10 @@ class Meter:
 
     def event(self, place: Place, history: History) -> tuple[Event, pd.Index, list[str]]:
         """One event, the stamps of its day, and what the reader should know about it."""
-        programme, grid, day = self.programme, self.grid, place.day
+        programme, day = self.programme, place.day
         baseline, base, base_days = history
-        if np.isnan(baseline).any():  # the slower estimate says why
-            days_off = {"holidays": grid.dates[grid.holiday], "event_days": grid.dates[grid.event]}
-            found = baselines.estimate(self.load, *place.span, programme.baseline, **days_off)
-            baseline = found.baseline.to_numpy()
+        if np.isnan(baseline).any():
+            baseline = self.estimate(place)
         if not base_days:
             raise InputError(
                 "The minimum base needs working days before the event of "
@@ -204,8 +244,13 @@ def as_household(
 ) -> pd.Series:
     """Rescale a national curve so that its minimum base before `day` is `base_kw`.
 
-    The default is the paper's Korean household. Scale changes the money, but not θ, the decision
-    or the threshold price.
+    load       kWh an interval
+    day        the event's day
+    programme  a Programme or its name, which says how the minimum base is found; "korea"
+    base_kw    the minimum base wanted, in kW; by default the paper's Korean household's, 0.482
+    holidays   days that are not working days; none by default
+
+    Scale changes the money, but not θ, the decision or the threshold price.
     """
     load, programme = check_series(load, "The load"), get_programme(programme)
     base_kw, start = check_number("base_kw", base_kw, 1e-6), moment(day, load.index, "day")

@@ -18,6 +18,7 @@ FORMS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "quadratic": lambda d: d**2,
     "exponential": lambda d: 2 ** (d - 2),
 }
+CREDITS = ("paper", "metered")
 MOST_CELLS = 10_000_000  # draws × slots; about 600 MB while they are filled
 ROUNDING = 1e-9
 
@@ -33,6 +34,7 @@ class Event:
     baseline: np.ndarray  # (..., event slot)
     wholesale: np.ndarray  # (..., event slot)
     minimum_base: np.ndarray  # (...)
+    lift: np.ndarray | float = 0.0  # (..., event slot): what moved load adds to the baseline
 
     def on(self, days: slice) -> "Event":
         """The event on some of its days."""
@@ -51,8 +53,8 @@ class Event:
 
     @cached_property
     def credited(self) -> np.ndarray:
-        """r′ = CBL − (ℓ − r)."""
-        credited = self.baseline - (self.load[..., self.window] - self.required)
+        """r′ = CBL − (ℓ − r). The paper has no lift."""
+        credited = self.baseline + self.lift - (self.load[..., self.window] - self.required)
         # An average of equal days can miss them in the last digit, which is no reduction.
         return np.where(abs(credited) < 1e-12 * abs(self.baseline), 0, credited)
 
@@ -121,6 +123,15 @@ def respond(event: Event, spare: np.ndarray, beta: float | np.ndarray, form: str
     change = bought - saved
     change[abs(change) < ROUNDING * saved] = 0  # a flat tariff leaves the bill exactly as it was
     return Response(feasible, change, bother * felt, placed)
+
+
+def moved(event: Event, response: Response) -> np.ndarray:
+    """(..., slot): the load that lands in each slot, as the mean of the feasible draws."""
+    landed = np.zeros(event.load.shape)
+    if response.placed is not None:
+        weights = response.feasible / np.maximum(response.feasible.sum(axis=-1, keepdims=True), 1)
+        landed[..., event.open_slots] = np.einsum("...d,...ds->...s", weights, response.placed)
+    return landed
 
 
 def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:

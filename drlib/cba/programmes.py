@@ -19,7 +19,11 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class TimeOfUse:
-    """A retail price of `base`, except in the daily `periods`, such as `{(17, 22): 0.30}`."""
+    """A retail price that follows the time of day.
+
+    base     the price per kWh outside the periods
+    periods  a price per kWh for each daily (start, end), such as `{(17, 22): 0.30}`
+    """
 
     base: float
     periods: Mapping[tuple[TimeOfDay, TimeOfDay], float] = field(hash=False)
@@ -45,6 +49,7 @@ class TimeOfUse:
 class Programme:
     """The rules of one market. Change a named one with `dataclasses.replace`.
 
+    name             as pages and results show it
     retail           what the household pays for a kWh: a flat price or a TimeOfUse
     currency         an ISO code; wholesale prices known to be in another are refused
     response         "shed" the load, "shift" it to any other slot of the day, or "postpone" it
@@ -56,7 +61,8 @@ class Programme:
     base_days        the minimum base is taken over this many working days before the event
     base_percentile  and is this percentile of their slots
 
-    The last three default to the paper's values.
+    The defaults are Korea's in the paper: shifting, "kpx_wma_saa", 60 minutes, no transfer, a
+    flexibility of 0.4, and the 5th percentile of 20 days. No currency is assumed.
     """
 
     name: str
@@ -86,16 +92,21 @@ class Programme:
 
     @property
     def slot(self) -> pd.Timedelta:
+        """The length of a slot."""
         return pd.Timedelta(minutes=self.slot_minutes)
 
     def retail_prices(self, index: pd.DatetimeIndex) -> np.ndarray:
-        """The retail price at each stamp."""
+        """The retail price, per kWh, at each stamp of `index`."""
         if isinstance(self.retail, TimeOfUse):
             return tariffs.time_of_use(index, self.retail.base, self.retail.periods).to_numpy()
         return np.full(len(index), float(self.retail))
 
     def converted(self, rate: float, currency: str | None) -> "Programme":
-        """The same rules in another currency, of which `rate` units buy one of this one's."""
+        """The same rules in another currency.
+
+        rate      how many units of the new currency buy one of the present one
+        currency  its ISO code, or None
+        """
         rate = check_number("The rate", rate, 1e-12)
         return replace(
             self, retail=self.retail * rate, transfer=self.transfer * rate, currency=currency
@@ -150,6 +161,10 @@ def get_programme(programme: Programme | str) -> Programme:
 
 def adapt(name: str, prices: pd.Series, *, time_of_use: bool = False) -> Programme:
     """A named programme, on its flat or time-of-use tariff, in the currency of `prices`.
+
+    name         "korea", "france_shed" or "france_shift"
+    prices       wholesale, per kWh, with any currency in `attrs["currency"]`
+    time_of_use  whether to take its time-of-use tariff; the flat one by default
 
     No exchange rate is assumed. In another currency, the retail price and the transfer stand to
     the mean of `prices` as the paper's stand to the wholesale price of its event.

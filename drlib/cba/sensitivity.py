@@ -15,6 +15,9 @@ QUANTILES = {"theta_05": 0.05, "theta_25": 0.25, "theta_75": 0.75, "theta_95": 0
 def sweep(result: Result, betas: ArrayLike = PAPER_BETAS) -> pd.DataFrame:
     """`result` again for each β, by default the paper's 0.5 to 1.5. The index is β.
 
+    result  what `evaluate` gives
+    betas   the values of β to try
+
     `cost`, `net_benefit` and `theta` are means over the feasible draws, and `theta_05` to
     `theta_95` are percentiles. `paying` is the share of all draws in which the event pays.
     """
@@ -40,8 +43,12 @@ def supply_curve(
 ) -> pd.DataFrame:
     """Who takes part at each flat wholesale price (per kWh), in a population with these `betas`.
 
-    Each household has the load of `result`, one β, and its own draw of spare capacity. One with
-    no room to shift never takes part. The index is the price; `share` is the part of the
+    result  what `evaluate` gives; every household has its load and its credit
+    betas   a β for each household
+    prices  the wholesale prices to try, per kWh
+    seed    of each household's own draw of spare capacity; 0
+
+    One with no room to shift never takes part. The index is the price; `share` is the part of the
     population that takes part, and `reduction` the kWh really cut for each household in it.
     """
     _check_result(result)
@@ -49,7 +56,7 @@ def supply_curve(
     prices = check_numbers("prices", prices)
     spare = model.draw_spare(len(betas), len(event.load), seed)
     response = model.respond(event, spare, betas, result.form)
-    payment = result.share * (prices - event.programme.transfer) * event.credited.sum()
+    payment = result.share * (prices - event.programme.transfer) * result.credited.sum()
     share = np.searchsorted(np.sort(response.cost[response.feasible]), payment) / len(betas)
     columns = {"share": share, "reduction": share * event.required.sum()}
     return pd.DataFrame(columns, pd.Index(prices, name="price"))

@@ -1,5 +1,7 @@
 """Every working day and window as an event: which are best, and how the seasons differ."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -29,17 +31,23 @@ def rank_events(
     seed: int = 0,
     holidays: Dates = (),
     form: str = "linear",
+    credit: str = "paper",
 ) -> pd.DataFrame:
     """Each event of `hours` that starts on the hour and fits in a working day of `year`.
 
+    year   the calendar year, such as 2016
+    hours  the length of each event; 2
+    draws  as in `evaluate`, but 100 by default
+    load, prices, programme, beta, share, seed, holidays, form, credit  as in `evaluate`
+
     A row is what `evaluate` gives for that event alone, best first: `day`, `hour`, the mean
     wholesale `price`, `required` and `credited` kWh, `payment`, the share of `feasible` draws,
-    and over those `cost`, `net_benefit`, `theta` and `threshold_price`. Events that lack a
-    reading, a price or a baseline, or that fall on a clock change, are counted in
-    `attrs["unsettled"]`, and those with no feasible draw in `attrs["no_room"]`.
+    over those `cost`, `net_benefit`, `theta` and `threshold_price`, and `day_bill` for scale.
+    Events that lack a reading, a price or a baseline, or that fall on a clock change, are counted
+    in `attrs["unsettled"]`, and those with no feasible draw in `attrs["no_room"]`.
     """
     load, programme = check_series(load, "The load"), get_programme(programme)
-    check_household(beta, share, form)
+    check_household(beta, share, form, credit)
     year, hours = check_count("year", year, 1900, 2200), check_number("hours", hours, 1 / 12, 24)
     period = moment(f"{year}-01-01", load.index), moment(f"{year + 1}-01-01", load.index)
     meter = Meter.of(load, prices, programme, period, holidays, ())
@@ -65,8 +73,12 @@ def rank_events(
         event = model.Event(
             programme, window, metered, retail, baseline, wholesale[:, window], base
         )
+        cost, feasible, moved = _respond(event, spare, beta, form)
+        if credit == "metered" and moved.any():
+            lifted = meter.baselines(days, window.start, window.stop, moved)
+            event = replace(event, lift=lifted - baseline)
         columns = {"day": grid.dates[days], "hour": start // an_hour}
-        tables.append(pd.DataFrame(columns | _settle(event, spare, beta, share, form)))
+        tables.append(pd.DataFrame(columns | _settle(event, cost, feasible, share)))
     table = pd.concat(tables)
     settled = table.dropna(subset="payment")
     ranked = settled.dropna(subset="cost").sort_values(
@@ -84,6 +96,9 @@ def rank_events(
 def seasons(events: pd.DataFrame, hour: int) -> pd.DataFrame:
     """The rows of `rank_events` that start at `hour`, month by month.
 
+    events  what `rank_events` gives
+    hour    of the day, from 0 to 23
+
     `days` counts them, `paying` is the share with a net benefit, and the rest are medians.
     """
     if not isinstance(events, pd.DataFrame) or not {"day", "hour", "net_benefit"} <= set(events):
@@ -96,19 +111,29 @@ def seasons(events: pd.DataFrame, hour: int) -> pd.DataFrame:
     months = chosen.groupby(chosen["day"].dt.month.rename("month"))
     table = months[["price", "net_benefit", "theta", "threshold_price"]].median()
     paying = months["net_benefit"].agg(lambda gain: (gain > 0).mean())
-    return table.assign(days=months.size(), paying=paying)
+    return table.assign(days=months.size(), paying=paying, day_bill=months["day_bill"].median())
 
 
-def _settle(
-    event: model.Event, spare: np.ndarray, beta: float, share: float, form: str
-) -> dict[str, np.ndarray]:
+def _respond(
+    event: model.Event, spare: np.ndarray, beta: float, form: str
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each day: the mean cost, the share of feasible draws, and where the load lands."""
     cost, feasible = np.empty((2, len(event.load)))
+    moved = np.empty_like(event.load)
     size = max(CELLS_A_CHUNK // spare.size, 1)
     for first in range(0, len(cost), size):
         part = slice(first, first + size)
-        response = model.respond(event.on(part), spare, beta, form)
+        some = event.on(part)
+        response = model.respond(some, spare, beta, form)
         cost[part] = mean_of(response.cost, response.feasible)
         feasible[part] = response.feasible.mean(axis=-1)
+        moved[part] = model.moved(some, response)
+    return cost, feasible, moved
+
+
+def _settle(
+    event: model.Event, cost: np.ndarray, feasible: np.ndarray, share: float
+) -> dict[str, np.ndarray]:
     return {
         "price": event.wholesale.mean(axis=-1),
         "required": event.required.sum(axis=-1),
@@ -119,4 +144,5 @@ def _settle(
         "net_benefit": share * event.benefit - cost,
         "theta": model.ratio(cost, event.benefit),
         "threshold_price": model.threshold(event, cost, share),
+        "day_bill": np.fmax(event.load, 0) @ event.retail,
     }

@@ -37,7 +37,7 @@ def page() -> ui.Study:
             *(rules, slot, aligned, prices, holidays, load, begins, ends, currency, household),
             *(korean_case, french_case, paper_data, price_range),
         ],
-        say=[unpaid, best_days, beside_the_paper],
+        say=[both_credits, unpaid, best_days, beside_the_paper],
     )
 
 
@@ -289,8 +289,8 @@ def currency(market: Dataset) -> str | None:
 
 
 def household(beta: float, share: float, form: str) -> dict[str, Any]:
-    """The keywords that describe the household."""
-    return {"beta": beta, "share": share, "form": form}
+    """The keywords that describe the household, and how it is paid."""
+    return {"beta": beta, "share": share, "form": form, "credit": "metered"}
 
 
 def korean_case() -> dict[str, Any]:
@@ -325,6 +325,8 @@ def present(
     code, price = result.programme.currency, result.wholesale.mean()
     money, credited = code or "¤", words.energy(result.credited.sum())
     test = f"worth it below {result.share:g}" if result.benefit > 0 else "no guide when unpaid"
+    if result.credit == "metered" and result.lift.any():
+        test += f"; {words.number(result.vary(credit='paper').theta.mean())} by the paper's credit"
     factor, quoted_in = price_unit(code)
     per = f"{money}/{quoted_in.rpartition('/')[2]}"
     return [
@@ -338,6 +340,31 @@ def present(
         result.plot(),
         [ui.Notice(note) for note in charts.cba.cautions(result, programme)],
         charts.cba.setting(result, aligned.notes, rescaled=rescale),
+    ]
+
+
+def both_credits(paper: cba.Result, metered: cba.Result) -> list[Any]:
+    """One event as the paper credits it, and as a meter would."""
+    if not metered.lift.any():
+        return ["Here no moved load changes the baseline, so the two credits are the same."]
+    code = paper.programme.currency
+    columns = {
+        name: {
+            "Cut": words.energy(result.required.sum()),
+            "Credited": words.energy(result.credited.sum()),
+            "Payment": words.money(result.payment, code),
+            "Net benefit": words.money(result.net_benefit.mean(), code),
+            "Cost over benefit θ": words.number(result.theta.mean()),
+            "Threshold price": price_text(result.threshold_price, code),
+        }
+        for name, result in [("The paper's credit", paper), ("As metered", metered)]
+    }
+    extra = words.money(metered.benefit - paper.benefit, code)
+    return [
+        f"The moved load adds {words.energy(metered.lift.sum())} to the baseline, beside a true "
+        f"cut of {words.energy(paper.required.sum())}. The market pays {extra} for that, and gets "
+        "no further cut.",
+        pd.DataFrame(columns).rename_axis("Figure"),
     ]
 
 

@@ -62,7 +62,7 @@ def page(opened):
 
 def test_the_answer_follows_the_decision(page):
     assert "takes part, and gains ₩" in text_of(shown(page), "answer")
-    page.set(beta=1)
+    page.set(beta=1.2)
     assert "stays out" in text_of(shown(page), "answer")
     page.set(own_price=True, price=300)
     assert "takes part" in text_of(shown(page), "answer")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.charts.cba.wording import DECISION, price_text, price_unit
+from drlib.charts.cba.wording import DECISION, of_bill, price_text, price_unit
 from drlib.charts.parts import colours, finish, tip
 from drlib.charts.theme import INK, ORANGE, SKY
 from drlib.errors import InputError
@@ -42,7 +42,8 @@ def year(events: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     zero = alt.Chart(pd.DataFrame({"net_benefit": [0]})).mark_rule().encode(y=y)
     return finish(
         alt.layer(zero, dots),
-        f"The best event is worth {words.money(gain.iloc[0], currency)}, and a typical day's best "
+        f"The best event is worth {words.money(gain.iloc[0], currency)}"
+        f"{of_bill(gain.iloc[0], best['day_bill'].iloc[0])}, and a typical day's best "
         f"{words.money(gain.median(), currency)}",
         "A dot for each working day, at its best window that is credited with a reduction.",
         height=240,
@@ -92,6 +93,7 @@ def seasons(months: pd.DataFrame, currency: str | None) -> alt.Chart:
     )
     best, worst = (
         f"{words.money(gain[month], currency)} in {calendar.month_name[month]}"
+        + of_bill(gain[month], months["day_bill"][month], "a day's")
         for month in (gain.idxmax(), gain.idxmin())
     )
     paying = np.average(months["paying"], weights=months["days"])

@@ -25,10 +25,16 @@ def price_text(price: float, currency: str | None) -> str:
     return f"{amount} a {energy}" if np.isfinite(price) else "none"
 
 
+def of_bill(amount: float, bill: float, whose: str = "that day's") -> str:
+    """A yardstick to follow an amount: " (0.4% of that day's bill)", if there is a bill."""
+    return f" ({words.number(100 * abs(amount) / bill, 2)}% of {whose} bill)" if bill > 0 else ""
+
+
 def answer(result: Result) -> str:
     """The decision, the gain or loss and the threshold price, in a sentence."""
     currency, gain = result.programme.currency, result.net_benefit.mean()
     amount, price = words.money(abs(gain), currency), price_text(result.threshold_price, currency)
+    amount += of_bill(gain, result.day_bill)
     if result.takes_part:
         decision = f"This household takes part, and gains {amount} from the event."
     else:
