@@ -1,6 +1,6 @@
 """Charts of the comparison of programmes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import altair as alt
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from drlib import words
 from drlib.charts.parts import colours, finish, tip
 from drlib.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, PURPLE
-from drlib.compare import PROGRAMMES
+from drlib.compare import PLAUSIBLE, PROGRAMMES
 
 
 class Measure(NamedTuple):
@@ -22,9 +22,11 @@ MEASURES = {
     "event_cut": Measure("Cut in use in the dearest hours", "The largest cut in the dearest hours"),
     "peak_cut": Measure("Cut in peak demand", "The largest cut in peak demand"),
     "saving_share": Measure("Saving on wholesale power", "The largest saving"),
-    "customer_gain": Measure("Customers' gain", "Best for customers", True),
+    "customer_gain": Measure("Customers' gain in cash", "The most cash for customers", True),
     "retailer_gain": Measure("Retailer's gain", "Best for the retailer", True),
     "rebound": Measure("Rebound, against the old peak", "The largest rebound"),
+    "customer_net": Measure("Customers' gain, net of service lost", "Best for customers", True),
+    "net_benefit": Measure("Saving, net of service lost", "The largest net benefit", True),
 }
 PARTIES = {
     "customer_gain": ("Customers", BLUE),
@@ -33,14 +35,64 @@ PARTIES = {
     "others_gain": ("Other consumers", PURPLE),
 }
 _PROGRAMME = alt.Y("programme:N", sort=None, title=None)
+_BAR: Any = {"type": "bar", "height": {"band": 0.62}}
+_DIAMOND: Any = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 120}
+_MONEY_AXIS: Any = {
+    "tickCount": 5,
+    "grid": True,
+    "labelExpr": "format(datum.value, abs(datum.value) < 1000 ? '~r' : '~s')",
+}
+
+
+def leaders(accounts: pd.DataFrame, measure: str) -> list[str]:
+    """The programme that is highest on a measure, with any that tie with it."""
+    value = _compared(accounts)[measure].fillna(0)
+    return list(value.index[np.isclose(value, value.max(), rtol=1e-9, atol=0)])
+
+
+def net_benefits(accounts: pd.DataFrame, currency: str | None) -> alt.LayerChart:
+    """What each programme saves, beside the service that customers give up for it."""
+    rows = _compared(accounts).drop("balancing", errors="ignore")
+    symbol, parts = words.currency(currency), {"Saving": BLUE, "Service lost": ORANGE}
+    table = pd.DataFrame(
+        {
+            "programme": _names(rows.index) * 2,
+            "part": np.repeat(list(parts), len(rows)),
+            "money": [*rows["saving"], *-rows["service_lost"]],
+        }
+    )
+    net = pd.DataFrame({"programme": _names(rows.index), "money": rows["net_benefit"].to_numpy()})
+    x = alt.X("money:Q", title=f"Over the period ({symbol})", axis=_MONEY_AXIS)
+    bars = alt.Chart(table, mark=_BAR).encode(
+        x=x,
+        y=_PROGRAMME,
+        color=colours("part", parts),
+        tooltip=["programme:N", "part:N", tip("money", symbol)],
+    )
+    dots = alt.Chart(net, mark=_DIAMOND).encode(
+        x=x, y=_PROGRAMME, tooltip=["programme:N", tip("money", f"Net benefit ({symbol})")]
+    )
+    return finish(
+        alt.layer(bars, dots),
+        f"Of these {len(rows)} programmes, {(rows['net_benefit'] > 0).sum()} would save more than "
+        "customers give up",
+        "The diamond is the net benefit. Balancing is left out, as what it saves the grid "
+        "operator is not counted.",
+        height=200,
+    )
 
 
 def ranking(
     accounts: pd.DataFrame, ranges: pd.DataFrame, measure: str, currency: str | None
 ) -> alt.LayerChart:
     """One measure for each programme, with its range over plausible responses."""
-    about, value = MEASURES[measure], accounts[measure].drop("flat")
+    about, value = MEASURES[measure], _compared(accounts)[measure]
     span = ranges[measure].unstack(0).loc[value.index].to_numpy()
+    # The bar is one more point of the range, if its response is plausible to the nearest per cent.
+    low, high = (round(end, 2) for end in PLAUSIBLE)
+    is_plausible = low <= round(accounts.attrs.get("response", low), 2) <= high
+    if is_plausible:
+        span = np.column_stack([span, value])
     table = pd.DataFrame(
         {
             "programme": _names(value.index),
@@ -51,37 +103,37 @@ def ranking(
     )
     title = f"{about.label} ({words.currency(currency)})" if about.is_money else about.label
     form = ",.3~r" if about.is_money else ".2~%"
-    axis = {"format": form, "tickCount": 6, "grid": True}
+    axis = _MONEY_AXIS if about.is_money else {"format": form, "tickCount": 6, "grid": True}
     tooltip = [
         alt.Tooltip("programme:N", title="Programme"),
         tip("value", "As set", form),
         tip("low", "Plausible, from", form),
         tip("high", "Plausible, to", form),
     ]
-    bars = alt.Chart(table, mark={"type": "bar", "height": {"band": 0.62}, "color": "#5aa5d0"})
+    bars = alt.Chart(table, mark=_BAR | {"color": "#5aa5d0"})
     whiskers = alt.Chart(table, mark={"type": "rule", "color": INK, "strokeWidth": 2})
     return finish(
         alt.layer(
             bars.encode(x=alt.X("value:Q", title=title, axis=axis), y=_PROGRAMME, tooltip=tooltip),
             whiskers.encode(x=alt.X("low:Q"), x2=alt.X2("high"), y=_PROGRAMME, tooltip=tooltip),
         ),
-        f"{about.best}: {PROGRAMMES[value.fillna(-np.inf).idxmax()].phrase}",
-        "Bars compare with a flat tariff. Each line runs from the weakest response that fits the "
-        "London trial to that of its most flexible homes.",
+        f"{about.best}: {named(leaders(accounts, measure))}",
+        "Bars compare with a flat tariff. Each line spans the responses from the weakest that fits "
+        "the London trial to that of its most flexible homes."
+        + " The chosen response is not among them."
+        * (not is_plausible),
         height=215,
     )
 
 
 def parties(accounts: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     """What each party gains or loses, beside the saving that these add up to."""
-    rows, symbol = accounts.drop("flat"), words.currency(currency)
+    rows, symbol = _compared(accounts), words.currency(currency)
     names = {column: name for column, (name, _) in PARTIES.items()}
     wide = rows[list(PARTIES)].rename(columns=names).assign(programme=_names(rows.index))
     gains = wide.melt("programme", var_name="party", value_name="gain")
-    x = alt.X(
-        "gain:Q", title=f"Gain over the period ({symbol})", axis={"tickCount": 6, "grid": True}
-    )
-    bars = alt.Chart(gains).mark_bar(height={"band": 0.62})
+    x = alt.X("gain:Q", title=f"Gain over the period ({symbol})", axis=_MONEY_AXIS)
+    bars = alt.Chart(gains, mark=_BAR)
     bars = bars.encode(
         x=x,
         y=_PROGRAMME,
@@ -89,47 +141,63 @@ def parties(accounts: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         tooltip=["programme:N", "party:N", tip("gain", f"Gain ({symbol})")],
     )
     net = pd.DataFrame({"programme": _names(rows.index), "gain": rows["saving"].to_numpy()})
-    dots = alt.Chart(net).mark_point(shape="diamond", color=INK, stroke="white", size=120)
+    dots = alt.Chart(net, mark=_DIAMOND)
     losses = -gains["gain"].clip(upper=0).sum()
     shifted = losses / (gains["gain"].clip(lower=0).sum() or 1)
     return finish(
         alt.layer(bars, dots.encode(x=x, y=_PROGRAMME, tooltip=[tip("gain", "Saving")])),
         f"In all, {words.percent(shifted)} of the gains are another party's losses",
         "Gains stack to the right and losses to the left. The diamond is their sum, which is the "
-        "saving on wholesale power.",
+        "saving on wholesale power. This is cash, before any service lost.",
         height=230,
     )
 
 
 def winners(by_meter: pd.DataFrame, currency: str | None) -> alt.LayerChart:
-    """Each meter's gain under each programme."""
-    rows, symbol = by_meter.drop("flat", level="programme").reset_index(), words.currency(currency)
+    """Each meter's gain under each programme, net of the service that it loses."""
+    rows, symbol = _compared(by_meter).reset_index(), words.currency(currency)
     table = pd.DataFrame(
         {
             "programme": _names(rows["programme"]),
             "meter": rows["meter"].astype(str),
-            "gain": rows["customer_gain"],
+            "gain": rows["customer_net"],
             "bill": rows["bill"],
-            "outcome": np.where(rows["customer_gain"] < 0, "Loses", "Gains"),
+            "outcome": np.where(rows["customer_net"] < 0, "Loses", "Gains"),
         }
     )
     dots = alt.Chart(table).mark_point(size=55, opacity=0.6)
     dots = dots.encode(
-        x=alt.X("gain:Q", title=f"Gain over the period ({symbol})", axis={"tickCount": 6}),
+        x=alt.X("gain:Q", title=f"Net gain over the period ({symbol})", axis=_MONEY_AXIS),
         y=_PROGRAMME,
         color=colours("outcome", {"Gains": BLUE, "Loses": ORANGE}),
         tooltip=["meter:N", tip("gain", f"Gain ({symbol})"), tip("bill", f"Bill ({symbol})")],
     )
     zero = alt.Chart(pd.DataFrame({"gain": [0]})).mark_rule(color=GREY).encode(x="gain:Q")
-    worst = rows.loc[rows["customer_gain"].idxmin()]
+    worst = rows.loc[rows["customer_net"].idxmin()]
     title = "No customer is worse off under any programme"
-    if worst["customer_gain"] < 0:
-        loss, name = (
-            words.money(-worst["customer_gain"], currency),
-            PROGRAMMES[worst["programme"]].phrase,
+    if (loss := -worst["customer_net"]) > 0:
+        scale = f", beside a bill of {words.money(worst['bill'], currency)}" * int(
+            worst["bill"] > 0
         )
-        title = f"The customer who fares worst loses {loss}, under {name}"
-    return finish(alt.layer(zero, dots), title, "A dot for each customer.", height=230)
+        title = (
+            f"The customer who fares worst loses {words.money(loss, currency)} under "
+            f"{PROGRAMMES[worst['programme']].phrase}{scale}"
+        )
+    description = "A dot for each customer: its gain in cash, less the service that it loses."
+    return finish(alt.layer(zero, dots), title, description, height=230)
+
+
+def named(keys: list[str]) -> str:
+    """Programmes inside a sentence. Those that share the events tie by design."""
+    if keys == ["critical_peak", "korea", "france"]:
+        return "the three event programmes alike"
+    return " and ".join(PROGRAMMES[key].phrase for key in keys)
+
+
+def _compared(accounts: pd.DataFrame) -> pd.DataFrame:
+    """Without the flat tariff, and without any programme that the series cannot support."""
+    is_flat = accounts.index.get_level_values("programme") == "flat"
+    return accounts[~is_flat].dropna(how="all")
 
 
 def _names(keys: pd.Index | pd.Series) -> list[str]:

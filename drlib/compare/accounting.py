@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import pandas as pd
 
-from drlib.compare.footing import PLAUSIBLE, TRIAL, Setting, elasticity_of
+from drlib.compare.footing import ACROSS_PLAUSIBLE, TRIAL, Setting, elasticity_of
 from drlib.compare.programmes import PROGRAMMES, Outcome
 from drlib.errors import InputError
 
@@ -15,26 +15,46 @@ BUSIEST = 0.01  # the peak is the mean of this share of the hours, since one hou
 def accounts(setting: Setting, response: float = TRIAL) -> pd.DataFrame:
     """A row for each programme, with the portfolio settled as one customer.
 
+    setting   what `prepare` gives
+    response  the share of use that moves out of an hour at five times the usual price, from
+              0.001 to 0.6; by default `TRIAL`, that of the London trial
+
     Money, over the period: `bill`, `payments` to the customer, `wholesale_cost`, the retailer's
     `margin` (before network and other costs), and the changes from the flat tariff in
     `customer_gain`, `retailer_gain`, `aggregator_gain` and `others_gain`, which add up to `saving`.
 
-    Shares: `saving_share` of the wholesale cost; `event_cut` of the load in the events' hours;
-    `peak_cut` of the load in the busiest 1% of hours, wherever they then fall; `rebound`, the
-    largest rise in any hour, of the old peak; and `moved`, of all the energy.
+    `service_lost` is what customers mind about using power at other times. Taken from `saving`
+    it leaves `net_benefit`, and from `customer_gain` it leaves `customer_net`. `overpaid` is what
+    the baseline's errors add to the aggregator's takings, and may be negative.
+
+    Shares: `saving_share` of the wholesale cost of imports; `event_cut` of the load in the events'
+    hours; `peak_cut` of the load in the busiest 1% of hours, wherever they then fall; `rebound`,
+    the largest rise in any hour, of the old peak; and `moved`, of all the energy imported.
+
+    Events: `unpaid` earned nothing, and `unsettled` lacked a baseline or a reading.
+
+    The row of a programme in `setting.lacking` is NaN.
     """
     return _accounts(setting, setting.total, response)
 
 
-def ranges(setting: Setting, responses: Iterable[float] = PLAUSIBLE) -> pd.DataFrame:
-    """`accounts` at each of several responses, indexed by response and programme."""
+def ranges(setting: Setting, responses: Iterable[float] = ACROSS_PLAUSIBLE) -> pd.DataFrame:
+    """`accounts` at each of several responses, indexed by response and programme.
+
+    setting    what `prepare` gives
+    responses  each as in `accounts`; by default six, from one end of `PLAUSIBLE` to the other
+    """
     return pd.concat({r: accounts(setting, r) for r in responses}, names=["response"])
 
 
 def by_meter(
     setting: Setting, response: float = TRIAL, meters: Iterable[Hashable] | None = None
 ) -> pd.DataFrame:
-    """`accounts` for each meter on the portfolio's terms, each with a baseline of its own."""
+    """`accounts` for each meter on the portfolio's terms, each with a baseline of its own.
+
+    setting, response  as in `accounts`
+    meters             names among the columns of `setting.loads`; by default all of them
+    """
     names = list(setting.loads.columns if meters is None else meters)
     if not names or not set(names) <= set(setting.loads.columns):
         raise InputError("meters must name one or more of the columns of setting.loads.")
@@ -48,35 +68,46 @@ def _accounts(setting: Setting, load: pd.Series, response: float) -> pd.DataFram
     rows = {
         key: _row(setting, before, in_event, programme.run(setting, load, response))
         for key, programme in PROGRAMMES.items()
+        if key not in setting.lacking
     }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("programme")
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    table = table.reindex(pd.Index(PROGRAMMES, name="programme"))
+    table.attrs = {"response": response}
+    return table
 
 
 def _row(
     setting: Setting, before: np.ndarray, in_event: np.ndarray, outcome: Outcome
 ) -> dict[str, float]:
     after, wholesale = outcome.load.to_numpy(), setting.wholesale.to_numpy()
-    bill, cost = (np.asarray(outcome.rates) * after).sum(), after @ wholesale
+    bill = (np.where(after < 0, setting.flat, outcome.rates) * after).sum()
+    cost, imports = after @ wholesale, np.maximum(before, 0)
     old_bill, old_cost = (setting.flat * before).sum(), before @ wholesale
     old_peak = _peak(before)
     takings = outcome.sold - outcome.transfer
     margin = bill - cost + outcome.transfer - outcome.resold
+    customer_gain = old_bill - bill + setting.share * takings
     return {
         "bill": bill,
         "payments": setting.share * takings,
         "wholesale_cost": cost,
         "margin": margin,
-        "customer_gain": old_bill - bill + setting.share * takings,
+        "customer_gain": customer_gain,
         "retailer_gain": margin - (old_bill - old_cost),
         "aggregator_gain": (1 - setting.share) * takings,
         "others_gain": outcome.resold - outcome.sold,
         "saving": old_cost - cost,
-        "saving_share": _share(old_cost - cost, old_cost),
-        "event_cut": _share((before - after)[in_event].sum(), before[in_event].sum()),
+        "saving_share": _share(old_cost - cost, imports @ wholesale),
+        "event_cut": _share((before - after)[in_event].sum(), imports[in_event].sum()),
         "peak_cut": _share(old_peak - _peak(after), old_peak),
         "rebound": _share((after - before).max(), old_peak),
-        "moved": _share(np.maximum(before - after, 0).sum(), np.maximum(before, 0).sum()),
+        "moved": _share(np.maximum(before - after, 0).sum(), imports.sum()),
         "unsettled": outcome.unsettled,
+        "service_lost": outcome.service_lost,
+        "net_benefit": old_cost - cost - outcome.service_lost,
+        "customer_net": customer_gain - outcome.service_lost,
+        "overpaid": outcome.overpaid,
+        "unpaid": outcome.unpaid,
     }
 
 

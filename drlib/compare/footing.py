@@ -1,7 +1,9 @@
 """What every programme shares: the hours, the flat price, the events and the response."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,9 @@ from drlib.series.calendar import Dates
 # times the usual price. The London trial's high price was 5.7 times its normal one.
 DEAR = 5
 EVENT_HOURS, PEAK_HOURS, PAYBACK = 2, 4, cpp.Payback(1.0, hours=3)
-HISTORY_DAYS, FEWEST_DAYS, MOST_DAYS = 21, 35, 366
+FEWEST_DAYS, MOST_DAYS = 7, 366
+HISTORY_DAYS, PAYMENT_DAYS = 21, 35  # before the first event, for its baseline; and in all
+PAYMENTS = ("korea", "france")
 ENOUGH_READINGS = 0.9
 
 
@@ -29,32 +33,69 @@ def elasticity_of(response: float) -> float:
 TRIAL = response_of(ces.LONDON_TRIAL.elasticity)
 # From the low end of the trial's 95% interval to its most flexible homes; see docs/ces.md.
 PLAUSIBLE = response_of(0.032), response_of(0.20)
+# A peak falls and then rises as the rebound grows, so its extremes need not be at the ends.
+ACROSS_PLAUSIBLE = PLAUSIBLE[0], TRIAL, 0.10, 0.15, 0.20, PLAUSIBLE[1]
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """Hourly load and prices, with terms that were set once on the portfolio's total."""
+    """Hourly load and prices, with terms that `prepare` set once on the portfolio's total.
 
-    loads: pd.DataFrame  # NaN in an hour that is left out of a meter's accounts
+    loads        kWh an hour, a column a meter; NaN in an hour left out of that meter's accounts
+    wholesale    the wholesale price, per kWh like every price here
+    holidays     the days that baselines treat as Sundays
+    mean_price   the wholesale price, weighted by what the portfolio imports
+    flat         the flat retail price, which an export also earns under every programme
+    time_of_use  the price in each hour, with a peak of the chosen ratio
+    real_time    the price in each hour: wholesale plus a fixed amount
+    starts       when the events start
+    discount     what critical peak pricing takes off the flat price outside events
+    share        the part of an aggregator's takings that goes to the customer
+    notes        a sentence for each thing that was done to the series
+    lacking      for each programme that these series cannot support, what it needs
+    """
+
+    loads: pd.DataFrame
     wholesale: pd.Series
     holidays: pd.DatetimeIndex
-    mean_price: float  # wholesale, weighted by load
+    mean_price: float
     flat: float
     time_of_use: pd.Series
     real_time: pd.Series
-    starts: pd.DatetimeIndex  # of the events
-    discount: float  # outside critical peaks
-    share: float  # of an aggregator's takings that goes to the customer
+    starts: pd.DatetimeIndex
+    discount: float
+    share: float
     notes: tuple[str, ...]
+    lacking: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def total(self) -> pd.Series:
+        """The portfolio's load in kWh an hour, net of exports."""
         return self.loads.sum(axis=1, min_count=1)
 
     @property
+    def days(self) -> int:
+        """The length of the period."""
+        return round(len(self.loads) / 24)
+
+    @property
     def in_event(self) -> np.ndarray:
+        """Whether each hour lies in an event."""
         first = self.loads.index.get_indexer(self.starts)
         return np.isin(np.arange(len(self.loads)), first[:, None] + np.arange(EVENT_HOURS))
+
+    @cached_property
+    def cost_reflective(self) -> pd.Series:
+        """Time of use at the ratio that costs justify: each period's mean real-time price."""
+        imports, peak = self.total.fillna(0).clip(lower=0), _in_peak(self.wholesale)
+        cost, used = (x.groupby(peak).transform("sum") for x in (imports * self.real_time, imports))
+        return (cost / used).fillna(self.real_time.groupby(peak).transform("mean"))
+
+    @property
+    def cost_ratio(self) -> float:
+        """The peak price of `cost_reflective` over its off-peak price."""
+        rates, peak = self.cost_reflective, _in_peak(self.wholesale)
+        return float(rates[peak].iloc[0] / rates[~peak].iloc[0])
 
 
 def prepare(
@@ -70,32 +111,41 @@ def prepare(
 ) -> Setting:
     """Set the terms, so that every tariff raises the same money if nobody responds.
 
-    events      two-hour events, the same for critical peaks and both kinds of payment
-    markup      the flat retail price over the mean wholesale price
-    peak_ratio  the time-of-use price in the four dearest hours of the day, over the rest
-    share       the customer's part of what an aggregator earns
+    loads        kWh an interval: one meter, or a column a meter. An export is negative
+    prices       the wholesale price per kWh
+    events       how many two-hour events, the same for critical peaks and both payments; 10
+    markup       the flat retail price over the mean wholesale price; 3
+    peak_ratio   the time-of-use price in the four dearest hours of the day, over the rest; 2
+    share        the customer's part of what an aggregator earns; 0.8
+    holidays     the days that baselines treat as Sundays; none by default
+    move_prices  whether prices from another period may be moved onto the load's; not by default
 
-    The defaults are assumptions. The latest year that has both load and prices is used.
+    The defaults are assumptions. The latest year that has both load and prices is used, and a
+    week is enough for the tariffs. `Setting.lacking` says what any other programme needs.
     """
     events, markup = check_count("events", events, 1, 100), check_number("markup", markup, 1, 100)
     peak_ratio = check_number("peak_ratio", peak_ratio, 1, 100)
     loads, wholesale, notes = _hourly(loads, prices, move_prices)
-    total = loads.sum(axis=1)
-    used = total.sum()
-    if not used > 0 or not (mean_price := total @ wholesale / used) > 0:
+    # Net load can be near zero, and a mean weighted by it can lie outside every price.
+    imports = loads.sum(axis=1).clip(lower=0)
+    used = imports.sum()
+    if not used > 0 or not (mean_price := imports @ wholesale / used) > 0:
         raise InputError(
             "The load, and its cost at wholesale prices, must add up to more than zero."
         )
     flat = markup * mean_price
+    shape = pd.Series(np.where(_in_peak(wholesale), peak_ratio, 1.0), loads.index, name="price")
 
-    by_hour = wholesale.groupby(wholesale.index.hour).mean().to_numpy()
-    first = int(np.argmax(sum(np.roll(by_hour, -n) for n in range(PEAK_HOURS))))
-    shape = tariffs.time_of_use(loads.index, 1, {(first, (first + PEAK_HOURS) % 24): peak_ratio})
-
+    lacking, late = {}, slice(24 * HISTORY_DAYS, None)
+    if (days := round(len(loads) / 24)) < PAYMENT_DAYS:
+        need = (
+            f"Payments need {PAYMENT_DAYS} days of load and prices, of which the first "
+            f"{HISTORY_DAYS} go to the baseline. These series share {days}."
+        )
+        lacking, late = dict.fromkeys(PAYMENTS, need), slice(None)
     # With the bill held, the retailer's best events are those that save the most wholesale cost.
-    late = slice(24 * HISTORY_DAYS, None)  # a baseline needs earlier days
     starts = cpp.design(
-        total.iloc[late],
+        imports.iloc[late],
         wholesale.iloc[late],
         base_rate=flat,
         elasticity=-TRIAL / (DEAR - 1),
@@ -110,20 +160,35 @@ def prepare(
         raise InputError("The wholesale price never peaks, so no event would save anything.")
     if len(starts) < events:
         notes.append(f"The period has room for only {words.count(len(starts), 'useful event')}.")
-    at_peak = sum(total.iloc[n : n + EVENT_HOURS].sum() for n in total.index.get_indexer(starts))
+    first = loads.index.get_indexer(starts)
+    at_peak = sum(imports.iloc[n : n + EVENT_HOURS].sum() for n in first)
+    if DEAR * at_peak >= used:
+        raise InputError(
+            f"The events hold {words.percent(at_peak / used)} of the load, so critical peaks "
+            "alone would raise the whole bill. Choose fewer events or a longer period."
+        )
     return Setting(
         loads=loads,
         wholesale=wholesale,
         holidays=series.as_dates(holidays),
         mean_price=mean_price,
         flat=flat,
-        time_of_use=shape * flat * used / (shape @ total),
+        time_of_use=shape * flat * used / (shape @ imports),
         real_time=tariffs.dynamic(wholesale, adder=flat - mean_price),
         starts=starts,
         discount=(DEAR - 1) * flat * at_peak / (used - at_peak),
         share=check_number("share", share, 0, 1),
         notes=tuple(notes),
+        lacking=lacking,
     )
+
+
+def _in_peak(wholesale: pd.Series) -> np.ndarray:
+    """Whether each hour is one of the run of hours of the day that is dearest on average."""
+    hour = wholesale.index.hour.to_numpy()
+    by_hour = wholesale.groupby(hour).mean().to_numpy()
+    first = np.argmax(sum(np.roll(by_hour, -n) for n in range(PEAK_HOURS)))
+    return (hour - first) % 24 < PEAK_HOURS
 
 
 def _hourly(
@@ -132,7 +197,7 @@ def _hourly(
     loads = series.check_portfolio(loads)
     both = series.align(loads.iloc[:, 0], prices, step="1h", move_prices=move_prices)
     wholesale, notes = both.prices.iloc[-24 * MOST_DAYS :], list(both.notes)
-    if len(wholesale) < 24 * FEWEST_DAYS:
+    if len(wholesale) < 24 * FEWEST_DAYS - 1:  # the clocks may go forward
         raise InputError(
             f"The comparison needs {FEWEST_DAYS} days that have both load and prices, and these "
             f"series share {len(wholesale) // 24}."

@@ -11,26 +11,35 @@ import pandas as pd
 from drlib import cba, ces, cpp, flexibility
 from drlib.compare.footing import DEAR, EVENT_HOURS, PAYBACK, Setting, elasticity_of
 
-DRAWS = 10  # of spare capacity; they decide only where moved load lands
-
 
 @dataclass(frozen=True)
 class Outcome:
     """One customer under one programme. Money is for the whole period."""
 
     load: pd.Series
-    rates: pd.Series | float  # what the customer pays for a kWh
+    rates: pd.Series | float  # what the customer pays for a kWh that it imports
+    service_lost: float = 0.0  # what it minds about using power at other times
     sold: float = 0.0  # what the aggregator gets for the response
     transfer: float = 0.0  # the part of that which it passes to the retailer
     resold: float = 0.0  # the part of that which the retailer pays; other consumers pay the rest
-    unsettled: int = 0  # events with no baseline, no reading or no room to move load
+    overpaid: float = 0.0  # the aggregator's takings, less those that the true cut would earn
+    unpaid: int = 0  # events that were settled at nothing
+    unsettled: int = 0  # events with no baseline or no reading
 
 
 @dataclass(frozen=True)
 class Programme:
+    """One way to move load.
+
+    name    as pages show it
+    study   the page behind it
+    caveat  where it is not like for like
+    run     takes a Setting, one customer's load and a response, and gives the Outcome
+    """
+
     name: str
-    study: str | None  # the page behind it
-    caveat: str  # where it is not like for like
+    study: str | None
+    caveat: str
     run: Callable[[Setting, pd.Series, float], Outcome]
 
     @property
@@ -43,10 +52,16 @@ def _flat(setting: Setting, load: pd.Series, response: float) -> Outcome:
     return Outcome(load.fillna(0), setting.flat)
 
 
+def _on_tariff(setting: Setting, load: pd.Series, after: pd.Series, rates: pd.Series) -> Outcome:
+    """The first kWh moved is hardly minded, and the last as much as it saves: half on average."""
+    fall = np.nan_to_num(load.to_numpy()) - after.to_numpy()
+    return Outcome(after, rates, service_lost=(rates.to_numpy() - setting.flat) @ fall / 2)
+
+
 def _follow_prices(tariff: str, setting: Setting, load: pd.Series, response: float) -> Outcome:
     rates, rho = getattr(setting, tariff), 1 - 1 / elasticity_of(response)
     felt = rates.clip(lower=0.01 * setting.flat)  # the model has no answer to a negative price
-    return Outcome(ces.respond(load, felt, rho, rho).fillna(0), rates)
+    return _on_tariff(setting, load, ces.respond(load, felt, rho, rho).fillna(0), rates)
 
 
 def _critical_peak(setting: Setting, load: pd.Series, response: float) -> Outcome:
@@ -61,36 +76,41 @@ def _critical_peak(setting: Setting, load: pd.Series, response: float) -> Outcom
         payback=PAYBACK,
         discount=setting.discount,
     )
-    return Outcome(plan.load, plan.rates)
+    return _on_tariff(setting, load, plan.load, plan.rates)
 
 
 def _event_payments(market: str, setting: Setting, load: pd.Series, response: float) -> Outcome:
-    has_transfer = cba.PROGRAMMES[market].transfer > 0
-    rules = replace(
-        cba.PROGRAMMES[market],
-        retail=setting.flat,
-        currency=None,
-        response="shift",  # an evening event leaves no room to postpone load within its day
-        slot_minutes=60,
-        transfer=setting.mean_price * has_transfer,
-        flexibility=response,
+    """The cut of a critical peak, minded just as much, but paid for against a baseline."""
+    cut = _critical_peak(setting, load, response)
+    resells = cba.PROGRAMMES[market].transfer > 0
+    transfer = setting.mean_price * resells
+    # The cut is in the metered load already, so the model is asked for no more, and only settles.
+    rules = cba.Programme(
+        market,
+        setting.flat,
+        response="shed",
+        baseline=cba.PROGRAMMES[market].baseline,
+        transfer=transfer,
+        flexibility=0,
     )
     events = [(start, start + pd.Timedelta(hours=EVENT_HOURS)) for start in setting.starts]
+    metered = cut.load.where(load.notna())
     results, skipped = cba.evaluate_many(
-        load, setting.wholesale, events, rules, draws=DRAWS, holidays=setting.holidays
+        metered, setting.wholesale, events, rules, draws=1, holidays=setting.holidays
     )
-    after = load.to_numpy().copy()
-    for result in results.values():
-        day = result.load_with_event
-        first = load.index.get_loc(day.index[0])
-        after[first : first + len(day)] = day.to_numpy()
-    sold = sum(result.benefit + result.transfer for result in results.values())
-    return Outcome(
-        pd.Series(np.nan_to_num(after), load.index),
-        setting.flat,
-        sold=sold,
-        transfer=sum(result.transfer for result in results.values()),
-        resold=sold * has_transfer,
+    # Nobody is billed for an event: one that shows no cut, or no takings, is not sold.
+    paid = [r for r in results.values() if r.benefit > 0 and r.credited.sum() > 0]
+    takings, transferred = sum(r.benefit for r in paid), sum(r.transfer for r in paid)
+    worth = (load.fillna(0) - cut.load).to_numpy() * (setting.wholesale.to_numpy() - transfer)
+    earned = worth[setting.in_event].reshape(-1, EVENT_HOURS).sum(axis=1).clip(min=0).sum()
+    return replace(
+        cut,
+        rates=setting.flat,
+        sold=takings + transferred,
+        transfer=transferred,
+        resold=(takings + transferred) * resells,
+        overpaid=takings - earned,
+        unpaid=len(results) - len(paid),
         unsettled=len(skipped),
     )
 
@@ -106,12 +126,20 @@ def _balancing(setting: Setting, load: pd.Series, response: float) -> Outcome:
         retail=setting.flat,
         rules=flexibility.Rules(increase_recovery=1, reduction_recovery=1),
     )
-    events = result.events
-    premium = events["price"].to_numpy() - setting.wholesale[events["time"]].to_numpy()
-    return Outcome(result.load, setting.flat, sold=float(-events["change_kwh"] @ premium))
+    at = load.index.get_indexer(result.events["time"])
+    change, price = result.events[["change_kwh", "price"]].to_numpy(float).T
+    takings = -change * (price - setting.wholesale.to_numpy()[at])
+    # On the demand line of a critical peak, a whole swing is minded as much as its cut.
+    depth = np.divide(change, swing.to_numpy()[at], out=np.zeros(len(at)), where=change != 0)
+    return Outcome(
+        result.load,
+        setting.flat,
+        service_lost=(DEAR - 1) * setting.flat * (depth @ change) / 2,
+        sold=takings.clip(min=0).sum(),
+    )
 
 
-_PAID = "Everyone is assumed to respond, though the reward is far below a critical-peak price."
+_PAID = "Everyone is assumed to cut as much as in a critical peak, whatever the reward."
 PROGRAMMES = MappingProxyType(
     {
         "flat": Programme("Flat tariff", None, "", _flat),
@@ -120,6 +148,12 @@ PROGRAMMES = MappingProxyType(
             "ces",
             "The response was measured on rare price events, and is here applied every day.",
             partial(_follow_prices, "time_of_use"),
+        ),
+        "cost_reflective": Programme(
+            "Time of use at cost",
+            "ces",
+            "Its price gap is the gap in wholesale prices alone, with nothing for capacity.",
+            partial(_follow_prices, "cost_reflective"),
         ),
         "critical_peak": Programme(
             "Critical peak pricing",
@@ -150,7 +184,8 @@ PROGRAMMES = MappingProxyType(
             "Balancing",
             "flexibility",
             "It serves the grid operator, not the wholesale market, and needs automatic control. "
-            "Its calls and prices are generated from Latvian statistics.",
+            "What it saves the operator is not counted, and automation may lose far less service "
+            "than is charged here. Its calls and prices are generated from Latvian statistics.",
             _balancing,
         ),
     }

@@ -9,6 +9,8 @@ from drlib.datasets import Dataset
 
 MEASURES = {key: measure.label for key, measure in charts.compare.MEASURES.items()}
 MOST_METERS = 60
+NEARLY_A_YEAR = 350  # days
+ERROR_FALLS_ON = {"korea": "Other consumers", "france": "The retailer"}
 
 
 def page() -> ui.Study:
@@ -19,7 +21,7 @@ def page() -> ui.Study:
         kind=pd.DataFrame,
         present=present,
         derived=[terms, setting, ranges, currency, first_meters],
-        say=[losers, ledger, caveats],
+        say=[losers, baseline_errors, ledger, caveats],
         ending="print(result.T)",
         presets={
             "Homes in the trial": {"response": round(compare.TRIAL, 2)},
@@ -42,7 +44,7 @@ def _controls() -> list[ui.Control]:
             main=True,
             help="The use they move out of an hour that costs five times the usual price.",
         ),
-        ui.Choice("measure", "Judge by", MEASURES, help="What the chart shows."),
+        ui.Choice("measure", "Judge by", MEASURES, help="What the second chart shows."),
         ui.Data("meters", "Customers", "portfolio", default="homes", fill=True),
         ui.Data("prices", "Wholesale prices", "price", default="english_prices", fill=True),
         ui.Slider(
@@ -117,48 +119,132 @@ def present(
     measure: str,
     currency: str | None,
 ) -> list[Any]:
-    def best(column: str) -> tuple[Any, float]:
-        key = result[column].drop("flat").fillna(0).idxmax()
-        return compare.PROGRAMMES[key], result.loc[key, column]
+    def best(column: str) -> tuple[list[str], float]:
+        keys = charts.compare.leaders(result, column)
+        return keys, result.loc[keys[0], column]
 
-    def fall(label: str, share: float, decimals: int, note: str) -> ui.Figure:
-        return ui.Figure.of(label, -share, "share", note, text=words.percent(-share, decimals))
+    def name(keys: list[str]) -> str:
+        first = compare.PROGRAMMES[keys[0]].name
+        return first if len(keys) == 1 else charts.compare.named(keys).capitalize()
 
-    (cutter, cut), (flattener, peak) = best("event_cut"), best("peak_cut")
-    (saver, saving), (giver, gain) = best("saving_share"), best("customer_gain")
-    each, days = gain / setting.loads.shape[1], len(setting.loads) // 24
-    leaders = dict.fromkeys([cutter, flattener, saver, giver])
+    def fall(label: str, keys: list[str], share: float, decimals: int) -> ui.Figure:
+        text = words.percent(-share, decimals)
+        return ui.Figure.of(label, -share, "share", name(keys), text=text)
+
+    def gain(label: str, keys: list[str], amount: float, customers: int = 1) -> ui.Figure:
+        note = f"{name(keys)}: {_of_bills(amount, setting)}"
+        return ui.Figure.of(label, amount / customers, currency or "¤", note)
+
+    winner, flattener, saver, giver = map(
+        best, ["net_benefit", "peak_cut", "saving_share", "customer_net"]
+    )
+    leading = {
+        compare.PROGRAMMES[keys[0]].study: compare.PROGRAMMES[keys[0]].phrase
+        for keys, _ in (giver, saver, flattener, winner)
+    }
     return [
-        ui.Answer(
-            f"Use in the dearest hours falls most under {cutter.phrase}: by "
-            f"{words.percent(cut, 1)}. The saving on wholesale power is "
-            f"{words.percent(saving, 2)} at best, under {saver.phrase}."
-        ),
-        fall("Use in the dearest hours", cut, 1, cutter.name),
-        fall("Peak demand", peak, 1, flattener.name),
-        fall("Wholesale cost", saving, 2, saver.name),
-        ui.Figure.of("Gain for each customer", each, currency or "¤", f"{giver.name}, {days} days"),
+        ui.Answer(_answer(result, setting, currency)),
+        gain("Net benefit, in all", *winner),
+        fall("Peak demand", *flattener, 1),
+        fall("Wholesale cost", *saver, 2),
+        gain("Net gain a customer", *giver, setting.loads.shape[1]),
+        list(map(ui.Notice, _cautions(setting))),
+        charts.compare.net_benefits(result, currency),
         charts.compare.ranking(result, ranges, measure, currency),
-        ui.Row(*[ui.Link(f"The study behind {p.phrase}", p.study) for p in leaders]),
-        [ui.Notice(note) for note in setting.notes if "do not overlap" in note],
+        "Only wholesale energy is valued here, and not the power stations and cables that a lower "
+        f"peak may save. Wholesale costs justify a time-of-use ratio of {setting.cost_ratio:.2f}.",
+        ui.Row(*[ui.Link(f"The study behind {text}", page) for page, text in leading.items()]),
     ]
+
+
+def _answer(accounts: pd.DataFrame, setting: compare.Setting, currency: str | None) -> str:
+    winners, savers = (charts.compare.leaders(accounts, m) for m in ("net_benefit", "saving"))
+    net, saver = accounts.loc[winners[0], "net_benefit"], accounts.loc[savers[0]]
+    found = f"Over these {setting.days} days no programme saves more than customers give up."
+    if net > 0:
+        found = (
+            "On energy alone, and net of the service that customers give up, the most is gained "
+            f"under {charts.compare.named(winners)}: {words.money(net, currency)} in all over "
+            f"these {setting.days} days, or {_of_bills(net, setting)}."
+        )
+    if savers == winners:
+        return found
+    return (
+        f"{found} The largest wholesale saving, {words.money(saver['saving'], currency)} "
+        f"under {charts.compare.named(savers)}, costs "
+        f"{words.money(saver['service_lost'], currency)} in service."
+    )
+
+
+def _of_bills(amount: float, setting: compare.Setting) -> str:
+    """An amount beside what the customers' imports cost on the flat tariff."""
+    share = amount / (setting.flat * setting.total.clip(lower=0).sum())
+    return f"{words.number(100 * share, 2)}% of the bill"
+
+
+def _cautions(setting: compare.Setting) -> list[str]:
+    notes = [note for note in setting.notes if "do not overlap" in note]
+    if setting.days < NEARLY_A_YEAR:
+        notes.append(
+            f"These are {setting.days} days, with {words.count(len(setting.starts), 'event')}. "
+            "Do not scale them to a year: other seasons may rank the programmes differently."
+        )
+    for need in dict.fromkeys(setting.lacking.values()):
+        keys = [key for key, its in setting.lacking.items() if its == need]
+        notes.append(f"Not shown: {charts.compare.named(keys)}. {need}")
+    return notes
 
 
 def losers(each: pd.DataFrame, setting: compare.Setting) -> list[Any]:
     """How many meters of `compare.by_meter` each programme leaves worse off."""
     count, total = each.index.get_level_values("meter").nunique(), setting.loads.shape[1]
-    worse = (each["customer_gain"] < 0).groupby("programme").sum()
+    worse = (each[["customer_net", "customer_gain"]] < 0).groupby("programme").sum()
     figures = [
-        ui.Figure(programme.name, f"{worse[key]} of {count}", "are worse off")
+        ui.Figure(
+            programme.name,
+            f"{worse.loc[key, 'customer_net']} of {count}",
+            f"lose; {worse.loc[key, 'customer_gain']} in cash",
+        )
         for key, programme in compare.PROGRAMMES.items()
-        if programme.study
+        if programme.study and key not in setting.lacking
     ]
     return [figures, f"These are the first {count} meters of {total:,}." if total > count else None]
+
+
+def baseline_errors(each: pd.DataFrame, setting: compare.Setting, currency: str | None) -> Any:
+    """Who bears the baselines' errors, when each meter of `compare.by_meter` is settled alone."""
+    said = []
+    for key, funder in ERROR_FALLS_ON.items():
+        if key in setting.lacking:
+            continue
+        rows = each.xs(key, level="programme")
+        over, takings = rows["overpaid"].sum(), rows[["payments", "aggregator_gain"]].sum().sum()
+        paid, earned, error = (
+            words.money(amount, currency) for amount in (takings, takings - over, abs(over))
+        )
+        bearer = (
+            f"{funder} must find the extra {error}"
+            if over > 0
+            else f"Customers and their aggregator go without {error}"
+        )
+        said.append(
+            f"{compare.PROGRAMMES[key].name}, meter by meter, come to {paid} for cuts that are "
+            f"worth {earned}. {bearer}. In all, {rows[['unpaid', 'unsettled']].sum().sum():,.0f} "
+            f"of {words.count(len(rows) * len(setting.starts), 'cut')} earn nothing."
+        )
+    return said
 
 
 def ledger(accounts: pd.DataFrame, setting: compare.Setting, currency: str | None) -> list[Any]:
     """The accounts in full."""
     names = pd.Index([p.name for p in compare.PROGRAMMES.values()], name="Programme")
+    gains = {
+        "saving": "Wholesale saving",
+        "service_lost": "Service lost",
+        "net_benefit": "Net benefit",
+        "customer_gain": "Customers' cash",
+        "customer_net": "Customers' net gain",
+    }
     money = {
         "bill": "Bills",
         "payments": "Payments to customers",
@@ -172,16 +258,14 @@ def ledger(accounts: pd.DataFrame, setting: compare.Setting, currency: str | Non
         "rebound": "Rebound",
         "moved": "Energy moved",
     }
-    table = accounts.set_axis(names)
+    table, symbol = accounts.set_axis(names).dropna(how="all"), words.currency(currency)
     unsettled = table["unsettled"][table["unsettled"] > 0]
     return [
-        ui.Table(
-            table[list(money)].rename(columns=money).round(2),
-            f"Money ({words.currency(currency)})",
-        ),
+        ui.Table(table[list(gains)].rename(columns=gains).round(2), f"Gains ({symbol})"),
+        ui.Table(table[list(money)].rename(columns=money).round(2), f"Money ({symbol})"),
         ui.Table((100 * table[list(shares)]).rename(columns=shares).round(2), "Load (%)"),
         [
-            f"{name}: {n} of the events lacked a baseline, a reading or room to move load."
+            f"{name}: {n:.0f} of the events lacked a baseline or a reading, and earned nothing."
             for name, n in unsettled.items()
         ],
         " ".join(setting.notes),
