@@ -20,7 +20,7 @@ def page() -> ui.Study:
         *_controls(),
         kind=pd.DataFrame,
         present=present,
-        derived=[terms, setting, ranges, currency, first_meters],
+        derived=[terms, setting, ends, ranges, currency, first_meters],
         say=[losers, baseline_errors, ledger, caveats],
         ending="print(result.T)",
         presets={
@@ -100,8 +100,13 @@ def setting(meters: Dataset, prices: Dataset, terms: dict[str, Any]) -> compare.
     )
 
 
-def ranges(setting: compare.Setting) -> pd.DataFrame:
-    return compare.ranges(setting)
+def ends(setting: compare.Setting) -> pd.DataFrame:
+    return compare.ranges(setting, compare.PLAUSIBLE)
+
+
+def ranges(setting: compare.Setting, ends: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """The responses in between take time, and only two measures turn back among them."""
+    return compare.ranges(setting) if measure in ("peak_cut", "retailer_gain") else ends
 
 
 def currency(prices: Dataset) -> str | None:
@@ -153,7 +158,9 @@ def present(
         charts.compare.ranking(result, ranges, measure, currency),
         "Only wholesale energy is valued here, and not the power stations and cables that a lower "
         f"peak may save. Wholesale costs justify a time-of-use ratio of {setting.cost_ratio:.2f}.",
-        ui.Row(*[ui.Link(f"The study behind {text}", page) for page, text in leading.items()]),
+        ui.Row(
+            *[ui.Link(f"The study behind {text}", page) for page, text in leading.items() if page]
+        ),
     ]
 
 

@@ -127,6 +127,9 @@ def test_service_lost_reverses_the_opening_ranking():
     answer = text_of(shown(page), "answer")
     assert "gained under real-time prices: £2.24" in answer and "0.011% of the bill" in answer
     assert "£11.29 under time-of-use prices" in answer and "7.0%" not in answer
+    page.set(measure="peak_cut")
+    span = page["ranges"]["peak_cut"].unstack(0).loc["critical_peak"]
+    assert span.max() > span[list(compare.PLAUSIBLE)].max()
 
 
 def test_balancing_is_minded_as_much_as_a_critical_peak_of_the_same_depth(setting):
