@@ -15,22 +15,22 @@ VERDICTS = {
 }
 
 
-def tally(rows: pd.DataFrame) -> alt.Chart:
-    """How many of each `paper`'s rows got each `verdict`."""
+def tally(rows: pd.DataFrame, noun: str = "rows") -> alt.Chart:
+    """How many of each `paper`'s rows got each `verdict`. `noun` says what the rows are."""
     counts = rows.groupby(["paper", "verdict"], sort=False).size().reset_index(name="rows")
     counts["order"] = counts["verdict"].map(list(VERDICTS).index)
     bars = alt.Chart(counts, mark={"type": "bar", "height": {"band": 0.66}, "stroke": "white"})
     bars = bars.encode(
-        x=alt.X("rows:Q", title="Figures and claims checked", axis={"tickCount": 6}),
+        x=alt.X("rows:Q", title=f"{noun.capitalize()} checked", axis={"tickMinStep": 1}),
         y=alt.Y("paper:N", sort=None, title=None),
         color=colours("verdict", VERDICTS),
         order=alt.Order("order:Q"),
-        tooltip=[alt.Tooltip("paper:N"), alt.Tooltip("verdict:N"), tip("rows", "rows", "d")],
+        tooltip=[alt.Tooltip("paper:N"), alt.Tooltip("verdict:N"), tip("rows", noun, "d")],
     )
     held = rows["verdict"].isin(["reproduced", "close"]).groupby(rows["paper"]).mean()
     return finish(
         bars,
-        f"From {held.min():.0%} to {held.max():.0%} of a paper's rows are reproduced or close",
+        f"From {held.min():.0%} to {held.max():.0%} of a paper's {noun} are reproduced or close",
         "A bar for each paper, split by verdict.",
         height=190,
     )

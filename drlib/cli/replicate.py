@@ -1,14 +1,14 @@
-"""Compute the five papers' figures and claims, and print them beside the published ones."""
+"""Compute the five papers' conclusions, claims and figures, and print them beside the published."""
 
 import argparse
 import json
 import math
 import textwrap
-from collections import Counter
 from dataclasses import asdict
 
-from drlib import replication
+from drlib import replication, words
 from drlib.cli.options import add_data, use_data
+from drlib.replication.report import KINDS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,17 +23,41 @@ def run(options: argparse.Namespace) -> None:
         print(json.dumps(rows, indent=2))
         return
     for study, paper in replication.PAPERS.items():
-        table = replication.table(study)
-        tally = ", ".join(
-            f"{n} {verdict}" for verdict, n in Counter(table["Verdict"]).most_common()
-        )
-        print(f"{paper}: {tally}\n")
+        _print_paper(study, paper)
+    _print_counts("All five papers", replication.rows())
+
+
+def _print_paper(study: str, paper: str) -> None:
+    rows = replication.rows(study)
+    _print_counts(paper, rows)
+    for kind in KINDS:
+        print(f"\n {kind.capitalize()}s")
+        table = replication.table([row for row in rows if row.kind == kind])
         for item, published, computed, verdict, basis, note in table.itertuples(index=False):
-            print(f"  [{verdict}] {item}")
-            for line in (f"published: {published}", f"computed:  {computed} ({basis})", note):
-                if line:
-                    print(textwrap.indent(textwrap.fill(line, 92), " " * 6))
-        print()
+            _print_entry(
+                f"[{verdict}] {item}",
+                *(f"published: {published}", f"computed:  {computed} ({basis})", note),
+            )
+    print("\n Tables and figures with no row")
+    unchecked = replication.exhibits(study).query("Rows == 0")
+    for reason, names in unchecked.groupby("Checked by", sort=False)["Exhibit"]:
+        _print_entry(", ".join(names), str(reason))
+    print()
+
+
+def _print_counts(title: str, rows: list[replication.Row]) -> None:
+    slips = replication.slips(rows)
+    serious = sum(first.changes_conclusion for first, *_ in slips.values())
+    print(f"{title}: {words.count(len(slips), 'slip')}, {serious} changing a conclusion")
+    for kind, count in replication.counts(rows).iterrows():
+        verdicts = ", ".join(f"{n} {verdict}" for verdict, n in count.items() if n)
+        print(f"  {words.count(count.sum(), str(kind))}: {verdicts}")
+
+
+def _print_entry(heading: str, *lines: str) -> None:
+    print(f"  {heading}")
+    for line in filter(None, lines):
+        print(textwrap.indent(textwrap.fill(line, 92), " " * 6))
 
 
 def _finite(value: object) -> object:

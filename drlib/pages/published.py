@@ -4,7 +4,7 @@ from drlib import replication, ui
 
 
 def beside_the_paper(rows: list[replication.Row]) -> list[ui.Table]:
-    """A paper's few headline rows, and then all its rows, folded."""
+    """A paper's conclusions, and then all its rows, folded."""
     headlines = replication.table(replication.headlines(rows)).drop(columns="Note")
     whole = ui.Table(replication.table(rows), f"All {len(rows)} rows, with notes", folded=True)
-    return [ui.Table(headlines, "The headline results"), whole]
+    return [ui.Table(headlines, "The paper's conclusions"), whole]

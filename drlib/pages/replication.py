@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
 
-from drlib import charts, replication, ui
+from drlib import charts, replication, ui, words
 from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.replication import Row, Verdict
 
@@ -24,7 +24,7 @@ def page() -> ui.Study:
         present=present,
         drafts=drafts,
         derived=[papers],
-        say=[errors, differences, chosen],
+        say=[conclusions, errors, differences, chosen],
         ending=ENDING,
     )
 
@@ -56,59 +56,112 @@ def drafts(page: ui.Study) -> Iterator[Any]:
 
 
 def present(result: list[Row]) -> list[Any]:
-    count = Counter(row.verdict for row in result)
-    held = count[Verdict.REPRODUCED] + count[Verdict.CLOSE]
-    serious = [row for row in result if row.changes_conclusion]
-    fitted = sum(row.fitted and row.verdict is Verdict.CLOSE for row in result)
+    concluded, count = replication.headlines(result), replication.counts(result)
+    verdicts, held = count.loc["conclusion"], count[[Verdict.REPRODUCED, Verdict.CLOSE]].sum(axis=1)
+    slips = replication.slips(result)
+    serious = {name: rows[0] for name, rows in slips.items() if rows[0].changes_conclusion}
+    fitted = sum(row.fitted and row.verdict is Verdict.CLOSE for row in concluded)
     basis = Counter(row.data for row in result)
+    answer = (
+        f"Of {words.count(len(concluded), 'conclusion')}, {held['conclusion']} hold and "
+        f"{verdicts[Verdict.DIFFERS] or 'none'} fail in our tests"
+    )
+    if open_ := verdicts[Verdict.UNPUBLISHED]:
+        answer += f"; unpublished inputs leave {open_} open"
+    if slips:
+        answer += (
+            f". We found {words.count(len(slips), 'apparent slip')}, of which "
+            f"{len(serious) or 'none'} would change a conclusion"
+        )
+    notes = {
+        "conclusion": f"{fitted} of them rest on a fitted choice",
+        "claim": "lesser statements",
+        "figure": f"{count.at['figure', Verdict.REPRODUCED]} reproduced; the rest close",
+    }
     return [
-        ui.Answer(
-            f"Of {len(result)} figures and claims, {held} hold and "
-            f"{count[Verdict.DIFFERS]} do not. Another {count[Verdict.UNPUBLISHED]} miss but "
-            f"rest on unpublished inputs, and {count[Verdict.ERROR]} trace to apparent "
-            f"errors. Of those, {len(serious) or 'none'} would change a conclusion."
+        ui.Answer(f"{answer}."),
+        *(
+            ui.Figure(
+                f"{kind.capitalize()}s that hold", f"{held[kind]} of {count.loc[kind].sum()}", note
+            )
+            for kind, note in notes.items()
         ),
-        charts.replication.tally(pd.DataFrame(map(asdict, result))),
+        charts.replication.tally(pd.DataFrame(map(asdict, concluded)), "conclusions")
+        if concluded
+        else None,
         [
-            ui.Notice(f"This would change a conclusion. {row.paper}, {row.item}. {row.note}")
-            for row in serious
+            ui.Notice(f"{row.paper}: this would change a conclusion. {name}. {row.consequence}")
+            for name, row in serious.items()
         ],
-        f"Of these rows, {basis['real']} ran on real series, {basis['paper']} on the papers' own "
-        f"inputs, and {basis['synthetic']} on synthetic data, which says less about a paper. "
-        f"For {fitted} of those that hold, something was chosen with the published value in view.",
+        ui.Table(
+            count.T.rename_axis("Verdict").rename(columns=lambda k: f"{k.capitalize()}s"),
+            "Every verdict, by kind of row",
+        ),
+        f"Of all {len(result)} rows, {basis['real']} ran on real series, {basis['paper']} on the "
+        f"papers' own inputs, and {basis['synthetic']} on synthetic data, which says less about a "
+        "paper. A row is fitted if something was chosen with the published result in view.",
     ]
 
 
-def errors(rows: list[Row]) -> list[ui.Table]:
-    """A table of apparent errors for each paper that has any."""
-    tables = []
-    for paper, found in _by_paper(rows, Verdict.ERROR).items():
-        table = replication.table(found).drop(columns="Verdict")
-        table.insert(3, "Changes a conclusion", [row.changes_conclusion for row in found])
-        tables.append(ui.Table(table, paper))
-    return tables
+def conclusions(rows: list[Row]) -> list[ui.Table]:
+    """A table of each paper's conclusions."""
+    return [
+        ui.Table(replication.table(found).drop(columns="Note"), paper)
+        for paper, found in _by_paper(replication.headlines(rows)).items()
+    ]
+
+
+def errors(rows: list[Row]) -> list[ui.Table] | str:
+    """A line for each slip, and then the arithmetic of the rows that they touch, folded."""
+    slips = replication.slips(rows)
+    lines = [
+        (first.paper, name, first.changes_conclusion, first.consequence)
+        for name, (first, *_) in slips.items()
+    ]
+    touched = [replace(row, consequence="") for found in slips.values() for row in found]
+    if not touched:
+        return "No slip was found."
+    return [
+        ui.Table(pd.DataFrame(lines, columns=["Paper", "Slip", "Changes a conclusion", "Why"])),
+        *_folded(touched, "the arithmetic"),
+    ]
 
 
 def differences(rows: list[Row]) -> list[ui.Table] | str:
-    """A table of the rows that differ, for each paper that has any."""
-    found = _by_paper(rows, Verdict.DIFFERS)
-    tables = [ui.Table(replication.table(r).drop(columns="Verdict"), p) for p, r in found.items()]
-    return tables or "Nothing differs."
+    """The conclusions that differ, paper by paper, and then the lesser rows that do, folded."""
+    differing = [row for row in rows if row.verdict is Verdict.DIFFERS]
+    tables = [
+        ui.Table(replication.table(found).drop(columns="Verdict"), paper)
+        for paper, found in _by_paper(replication.headlines(differing)).items()
+    ]
+    lesser = [row for row in differing if row.kind != "conclusion"]
+    return tables + _folded(lesser, "other claims and figures") or "Nothing differs."
 
 
 def chosen(rows: list[Row], paper: str, verdict: str) -> list[Any]:
-    """One paper's rows that have the chosen verdict."""
+    """One paper's rows that have the chosen verdict, and the list of its tables and figures."""
     rows = [row for row in rows if verdict in ("all", row.verdict.name.lower())]
     table = ui.Table(replication.table(rows), replication.PAPERS[paper])
     return [
         ui.Link("Open this paper's study", paper),
+        ui.Table(
+            replication.exhibits(paper),
+            "Its tables and figures, each with its rows or why it has none",
+            folded=True,
+        ),
         table if rows else "No row has that verdict.",
     ]
 
 
-def _by_paper(rows: list[Row], verdict: Verdict) -> dict[str, list[Row]]:
+def _folded(rows: list[Row], what: str) -> list[ui.Table]:
+    return [
+        ui.Table(replication.table(found).drop(columns="Verdict"), f"{paper}: {what}", folded=True)
+        for paper, found in _by_paper(rows).items()
+    ]
+
+
+def _by_paper(rows: list[Row]) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     for row in rows:
-        if row.verdict is verdict:
-            found.setdefault(row.paper, []).append(row)
+        found.setdefault(row.paper, []).append(row)
     return found

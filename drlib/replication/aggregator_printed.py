@@ -3,7 +3,7 @@
 import pandas as pd
 
 from drlib.replication.report import PAPERS
-from drlib.replication.verdicts import Paper, Row
+from drlib.replication.verdicts import Paper, Row, Slip
 
 PAPER = Paper(PAPERS["aggregator"])
 INCOME, PENALTY = 14400, 1.5
@@ -51,10 +51,19 @@ def errata() -> list[Row]:
 def _copied_row() -> Row:
     ordered, fines, own, _ = REVENUES.loc["MBOC"]
     priced = PENALTY * ordered
+    profit = INCOME - ordered + (CONSUMERS_RATIOS["MBOC"] - 0.13) * priced
+    lump_sum, *above = REVENUES.loc[["MBLC", "MBOB", "SBOC"], "profit"]
+    slip = Slip(
+        "Table 8.2's row for MBOC is a copy",
+        changes_conclusion=not lump_sum < profit < min(above),
+        consequence=f"Table 8.13's ratios put MBOC's profit near {profit:,.0f}, if as much was "
+        "ordered. That keeps its place above MBLC and below MBOB and SBOC, as chapter 9 needs.",
+    )
     return PAPER.erratum(
         f"Table 8.2: income from consumers, {named('MBOC')}",
         fines,
         CONSUMERS_RATIOS["MBOC"] * priced,
+        slip=slip,
         with_slip=CONSUMERS_RATIOS["DMOB"] * priced,
         within=round(0.005 * priced),  # Table 8.13 gives two decimals
         data="paper",
@@ -73,7 +82,14 @@ def _repeated_profit() -> Row:
         f"Table 8.10: income from consumers, {named('DBOB')}",
         printed,
         fines,
+        slip=Slip(
+            "Table 8.10 repeats DBOB's profit",
+            changes_conclusion=fines >= REVENUES.at["SBOB", "consumer_penalties"],
+            consequence="The profit stands. The corrected income is further below SBOB's, which is "
+            "the reason that the thesis gives for the lower profit.",
+        ),
         with_slip=profit,
+        source="Table 8.10, Table 8.11",
         within=0.02,
         data="paper",
         note="The entry seems to repeat the profit. The row adds up only with "
@@ -89,13 +105,17 @@ def _undivided(code: str) -> Row:
         f"Table 8.13: the aggregator's non-performance a MWh ordered, {named(code)}",
         0.07,
         own / PENALTY / ordered,
+        slip=Slip(
+            "Table 8.13 leaves two penalties undivided by their price",
+            changes_conclusion=own / PENALTY / ordered > 0.07,
+            consequence="The lower figure strengthens the thesis's case for block orders.",
+        ),
         with_slip=own / ordered,
         within=0.005,
         data="paper",
         note=f"Equation 8.5 and Table 8.8 give {own / PENALTY:,.2f} / {ordered:,.2f} = "
         f"{own / PENALTY / ordered:.3f}. Table 8.7's penalty gives {own:,.2f} / {ordered:,.2f} = "
-        f"{own / ordered:.3f}, so it seems not to have been divided by its price of 1.5. The lower "
-        "figure strengthens the thesis's case for block orders.",
+        f"{own / ordered:.3f}, so it seems not to have been divided by its price of 1.5.",
     )
 
 
@@ -106,6 +126,11 @@ def _swapped_pair() -> Row:
         f"Table 8.15: gain in profit at a penalty ratio of 1.7, {named('SBOC')}",
         14.52,
         in_profit,
+        slip=Slip(
+            "Table 8.15 swaps two entries",
+            changes_conclusion=min(in_profit, in_fines) <= 0,
+            consequence="Both are gains, so a higher penalty still raises the profit.",
+        ),
         with_slip=in_fines,
         within=0.01,
         unit="%",

@@ -5,14 +5,14 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from drlib import ces, words
+from drlib import ces, datasets, words
 from drlib.ces.demand import FITTED_FLOOR
 from drlib.ces.periods import NAMES
 from drlib.ces.utility import log_utility
 from drlib.errors import InputError
 from drlib.replication.report import PAPERS
 from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Paper, Row
+from drlib.replication.verdicts import Paper, Row, Slip
 
 PAPER, TARIFF = Paper(PAPERS["ces"]), ces.Tariff()
 # In every table, a row is a ρ′ and a column is a ρ.
@@ -26,6 +26,8 @@ ENERGY = np.array(  # Tables 2, 3 and 4, in kWh
 )
 BILLS = np.array([[3.10, 3.00, 2.98], [3.13, 3.06, 2.99], [3.14, 3.10, 3.00]])  # Table 5, in USD
 WITHIN_KWH = 0.05
+SUITABLE = np.meshgrid(np.linspace(0.02, 0.98, 49), np.linspace(0.02, 0.68, 34))  # ρ and ρ′
+SLIGHT = 0.1  # of a period's use; the paper's own tables meet this
 
 
 def published() -> pd.DataFrame:
@@ -35,7 +37,7 @@ def published() -> pd.DataFrame:
 
 
 def rows() -> list[Row]:
-    return [*_inputs(), *_tables(), *_directions(), *_range(), *_households()]
+    return [*_inputs(), *_tables(), *_directions(), *_steering(), *_range(), *_households()]
 
 
 def best_floor(variant: str) -> tuple[np.ndarray, float]:
@@ -115,12 +117,19 @@ def _tables() -> list[Row]:
         "The paper mentions no floor, and we fitted these three numbers. Second, σ = 2^(1/ρ′), "
         "which equation 11 gives if the exponent ρ′/(ρ′ − 1) loses its brackets. Together they "
         f"match all 27 entries within {np.abs(tables - ENERGY).max():.3f} kWh, where the best "
-        f"floor alone misses by {best_floor('printed')[1]:.2f}. The directions that the paper "
-        "draws from its tables hold either way."
+        f"floor alone misses by {best_floor('printed')[1]:.2f}."
     )
     in_short = (
         " We infer that the tables keep an unmentioned floor of use fixed, and take σ = 2^(1/ρ′). "
         "That gives {:.2f}. The row for Table 2's peak use has the arithmetic."
+    )
+    falls, falls_with_slip = _peak_falls("printed"), _peak_falls("tables")
+    slip = Slip(
+        "The tables seem to come from other equations than those printed",
+        changes_conclusion=falls < falls_with_slip == 1,
+        consequence="The directions in the tables hold either way. But take the range that the "
+        f"paper calls suitable: peak use falls on {words.percent(falls_with_slip)} of it by the "
+        f"tables' equations, and on {words.percent(falls)} by the printed ones.",
     )
     result = []
     for n, name in enumerate(NAMES):
@@ -131,6 +140,7 @@ def _tables() -> list[Row]:
                 f"ρ′ = {RHO_PRIME.flat[worst]}",
                 ENERGY[n].flat[worst],
                 printed[n].flat[worst],
+                slip=slip,
                 with_slip=tables[n].flat[worst],
                 within=WITHIN_KWH,
                 unit="kWh",
@@ -142,7 +152,7 @@ def _tables() -> list[Row]:
         )
     miss = np.abs(tables - ENERGY).max()
     printed_bills, bills = (np.tensordot(TARIFF.levels, day, 1) for day in (printed, tables))
-    worst = np.abs(printed_bills - BILLS).argmax()
+    worst, plain = np.abs(printed_bills - BILLS).argmax(), np.dot(ces.PAPER_LOAD, TARIFF.levels)
     return [
         *result,
         PAPER.claim(
@@ -155,11 +165,24 @@ def _tables() -> list[Row]:
             note=f"The printed equations miss by up to {np.abs(printed - ENERGY).max():.1f} kWh. "
             "The tables' own daily totals exceed the base case's by up to "
             f"{(ENERGY.sum(axis=0) - sum(ces.PAPER_LOAD)).max():.2f} kWh, so no fit can be exact.",
+            source="Table 2, Table 3, Table 4",
+        ),
+        PAPER.claim(
+            "Table 5: responding lowers the bill",
+            "at all nine settings",
+            f"at {(printed_bills < plain).sum()} of 9",
+            holds=(printed_bills < plain).all(),
+            data="paper",
+            note=f"By the printed equations, which save up to "
+            f"USD {plain - printed_bills.min():.2f} a day. "
+            f"The table saves up to {3.30 - BILLS.min():.2f}.",
+            conclusion=True,
         ),
         PAPER.erratum(
             f"Table 5: bill at ρ = {RHO.flat[worst]}, ρ′ = {RHO_PRIME.flat[worst]}",
             BILLS.flat[worst],
             printed_bills.flat[worst],
+            slip=slip,
             with_slip=bills.flat[worst],
             within=0.01,
             unit="USD",
@@ -199,15 +222,41 @@ def _directions() -> list[Row]:
     return result
 
 
+def _steering() -> list[Row]:
+    """The paper's "adjustability": each parameter moves two periods, and spares the third."""
+    result = []
+    for name, spared, axis, figure, held in [("ρ′", 2, 0, 2, "ρ"), ("ρ", 1, 1, 3, "ρ′")]:
+        swings = np.ptp(_day("printed"), axis=axis + 1) / np.reshape(ces.PAPER_LOAD, (3, 1))
+        in_tables = np.ptp(ENERGY[spared], axis=axis)[0] / ces.PAPER_LOAD[spared]
+        period = NAMES[spared].lower()
+        result.append(
+            PAPER.claim(
+                f"Figures {figure} and 8: {name} steers the other periods, and spares {period} use",
+                "it barely moves",
+                f"it moves by {words.percent(swings[spared, 0])}",
+                holds=swings[spared, 0] < SLIGHT and swings[:, 0].argmin() == spared,
+                data="paper",
+                note=f"By the printed equations, over the tables' {name}, at Figure 8's {held} of "
+                f"0.2. It holds if that period moves least, and by under {SLIGHT:.0%} of its base. "
+                f"The paper's tables give {words.percent(in_tables)}. At the tables' other values "
+                f"of {held}, ours is {' and '.join(map(words.percent, swings[spared, 1:]))}.",
+                source=f"Figure {figure}, Figure 8",
+                conclusion=True,
+            )
+        )
+    return result
+
+
+def _peak_falls(variant: str) -> float:
+    """The share of the paper's suitable range of ρ and ρ′ on which peak use falls."""
+    return float((_day(variant, *SUITABLE)[0] < ces.PAPER_LOAD[0]).mean())
+
+
 def _range() -> list[Row]:
     base_peak, base_shoulder, base_off_peak = ces.PAPER_LOAD
-    grid = np.meshgrid(np.linspace(0.02, 0.98, 49), np.linspace(0.02, 0.68, 34))
-    peak, shoulder, off_peak = _day("printed", *grid)
-    falls, saving = (peak < base_peak).mean(), (shoulder < base_shoulder).mean()
-    with_slips = (_day("tables", *grid)[0] < base_peak).mean()
-
-    fills = (off_peak > base_off_peak).mean()
-
+    _, shoulder, off_peak = _day("printed", *SUITABLE)
+    falls, with_slips = _peak_falls("printed"), _peak_falls("tables")
+    saving, fills = (shoulder < base_shoulder).mean(), (off_peak > base_off_peak).mean()
     rho, rho_prime = np.meshgrid(RHO[0], np.linspace(0.01, 0.99, 99))
     printed_edges, edges = (
         np.where(_day(variant, rho, rho_prime)[0] > base_peak, rho_prime, np.inf).min(axis=0)
@@ -223,6 +272,7 @@ def _range() -> list[Row]:
             note="At a low ρ the printed equations raise peak use, since they ignore where the "
             f"home started. With the tables' inferred floor and σ, it falls on "
             f"{words.percent(with_slips)}.",
+            conclusion=True,
         ),
         PAPER.claim(
             "Figure 4: peak use stops falling at a high ρ′",
@@ -263,6 +313,11 @@ def _households() -> list[Row]:
     printed, tables = (
         _day(v, *five)[0].mean() / ces.PAPER_LOAD[0] - 1 for v in ("printed", "tables")
     )
+    day = datasets.example("household_day").values
+    after = ces.aggregate(day, TARIFF, five.T, variant="printed") / five.shape[1]
+    period = TARIFF.periods(day.index)
+    morning, evening = after[day.index.hour < 12].max(), after[period == 0].max()
+    growth = after[period == 2].sum() / day[period == 2].sum() - 1
     files, year = ("london_dtou_2013.csv", "tariff_trial"), ("2013-01-01", "2014-01-01")
     load = open_series(f"{files[0]}#mean_all_kwh", f"{files[1]}#mean_all_kwh", "load", year)
     prices = open_series(*files, "price", year, "GBP")
@@ -284,8 +339,21 @@ def _households() -> list[Row]:
             holds=printed < 0,
             data="paper",
             note="By the printed equations. With the tables' inferred floor and σ, "
-            f"{words.percent(tables, signed=True)}. The claim of no rebound peak rests on an "
-            "hourly profile that is only in a figure, so it is not tested.",
+            f"{words.percent(tables, signed=True)}.",
+            source="Table 6, Figure 9",
+            conclusion=True,
+        ),
+        PAPER.claim(
+            "Figure 9: a rebound peak in the morning",
+            "none",
+            f"the morning reaches {words.percent(morning / evening)} of the evening's peak",
+            holds=morning < evening,
+            data="synthetic",
+            fitted=True,
+            note="A weak test: the hourly load is only in Figure 7, so this day has the paper's "
+            "totals and an invented shape. On any shape, the five households' off-peak hours "
+            f"change by {words.percent(growth, signed=True)}.",
+            conclusion=True,
         ),
         PAPER.claim(
             "The range 0 < ρ < 1 suits any group of households",
@@ -297,5 +365,6 @@ def _households() -> list[Row]:
             note=f"Our test, with a 95% interval, on “{load.label}”. "
             f"{caution if load.synthetic else ''}The paper says that its model suits any group of "
             "households, and uses no measured response. One trial cannot speak for all.",
+            conclusion=True,
         ),
     ]

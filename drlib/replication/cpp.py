@@ -4,164 +4,80 @@ The thesis designs on ARMA forecasts of PJM's real-time prices, for a load that 
 Neither is published, so its examples are repeated on day-ahead prices with perfect foresight.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from drlib import cpp, series, words
+from drlib import cpp, words
+from drlib.replication.cpp_months import OTHER_PRICES, Month
 from drlib.replication.cpp_printed import PAPER, TABLE_5_2, by_hand, errata
-from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Basis, Row
+from drlib.replication.verdicts import Row
 
 MAY = {"base_rate": 0.05, "elasticity": -0.02, "events": 3}
 JANUARY = {"base_rate": 0.12, "elasticity": -0.05, "events": 3, "gap": 48}
-OTHER_PRICES = "The thesis used forecasts of real-time prices, which are not published."
-
-
-@dataclass(frozen=True)
-class Month:
-    demand: pd.Series
-    prices: pd.Series
-    settings: dict[str, Any]
-    basis: Basis
-
-    def design(self, **changes: Any) -> cpp.Design:
-        return cpp.design(self.demand, self.prices, **self.settings | changes)
-
-    def hours(self, plan: cpp.Design) -> str:
-        """A schedule as the thesis prints it, counting hours from 1."""
-        return ", ".join(map(str, self.demand.index.get_indexer(plan.starts) + 1))
-
-    @property
-    def labels(self) -> dict[str, Any]:
-        """The synthetic series are shaped to resemble these very months, so count as fitted."""
-        return {"data": self.basis, "fitted": self.basis == "synthetic"}
-
-    def claim(self, item: str, published: str, computed: str, **more: Any) -> Row:
-        return PAPER.claim(item, published, computed, **self.labels, **more)
-
-    def rate(self, item: str, published: float, plan: cpp.Design) -> Row:
-        """Most of a best rate is the same on any data, so only the printed digits reproduce it."""
-        return PAPER.figure(
-            item,
-            published,
-            plan.peak_rate,
-            unit="$/kWh",
-            within=0.0005,
-            unpublished=True,
-            note=f"A weak test: the base rate and the elasticity alone fix "
-            f"{plan.choke_rate / 2:.3f} of it. {OTHER_PRICES}",
-            **self.labels,
-        )
-
-    def schedule(self, item: str, published: str, plan: cpp.Design) -> Row:
-        found = self.hours(plan)
-        return PAPER.claim(
-            item,
-            published,
-            found,
-            holds=found == published,
-            unpublished=True,
-            note=f"Hours of the month, counted from 1. {OTHER_PRICES}",
-            **self.labels,
-        )
+ELASTICITIES = [-0.01, -0.02, -0.03, -0.04, -0.05]
+PATTERNS = {
+    "no payback": None,
+    "exponential payback": cpp.Payback(1, 3),
+    "uniform payback": cpp.Payback(1, 3, "uniform"),
+}
+TABLE_5_3 = [("154, 561, 668", 46.476), ("157, 561, 644", 40.265), ("157, 561, 704", 40.843)]
+AT_ONCE = cpp.Payback(1, 1)
 
 
 def rows() -> list[Row]:
-    may = _month("deok_load_mw", "2013-05-01", "2013-06-01", MAY)
-    january = _month("pjme_load_mw", "2014-01-01", "2014-02-01", JANUARY)
-    return [*_examples(may), *_guidelines(may), *_payback(january), *by_hand(), *errata()]
-
-
-def _month(column: str, start: str, end: str, settings: dict[str, Any]) -> Month:
-    load = open_series(f"pjm_load.csv#{column}", "pjm_like_load", "load", (start, end))
-    prices = open_series("pjm_day_ahead.csv", "pjm_like_prices", "price", (start, end), "USD")
-    both = series.align(series.between(load.values, start, end), prices.values, step="1h")
-    basis: Basis = "synthetic" if load.synthetic or prices.synthetic else "real"
-    return Month(both.load, both.prices, settings, basis)
-
-
-def _examples(may: Month) -> list[Row]:
-    plan = may.design()
-    cases = cpp.win_win(plan, np.arange(-1, -11, -1) / 100, range(1, 13))
-    both = cases[cases["both"]]
-    other = cpp.rivals(may.design(elasticity=-0.07), most_events=0)["profit"]
-    quiet = cpp.sweep(plan, gap=range(0, 145, 24), peak_rate=[1.305])["profit"]
-    example = may.design(elasticity=-0.06, events=5)
-    zone = "The load is PJM's DEOK zone, chosen because its size fits the thesis's bills."
+    may = Month.open("2013-05-01", "2013-06-01", MAY, "deok_load_mw")
+    january = Month.open("2014-01-01", "2014-02-01", JANUARY, "pjme_load_mw", "deok_load_mw")
+    examples = [(may.design(gap=24, peak_rate=1.9), 24), (january.design(peak_rate=1.2), 48)]
     return [
-        *(
-            PAPER.figure(
-                f"May 2013: {item}",
-                published,
-                dollars / 1e6,
-                unit="million USD",
-                data=may.basis,
-                fitted=True,
-                unpublished=True,
-                note=f"{zone} {OTHER_PRICES}",
-            )
-            for item, published, dollars in [
-                ("profit at the best peak rate", TABLE_5_2[1, 3], plan.profit),
-                ("profit with 5 events, β = −0.06", 24.85, example.profit),
-                ("customers' bill with 5 events, β = −0.06", 110.29, example.bill),
-            ]
-        ),
-        PAPER.claim(
-            "Table 5.1: profit with up to 144 quiet hours between events",
-            "falls by 1.6%",
-            f"falls by {words.percent(1 - quiet.iloc[-1] / quiet.iloc[0], 1)}",
-            holds=quiet.iloc[-1] < quiet.iloc[0],
-            note="The claim is that profit tends to fall, so only the direction is tested.",
-            **may.labels,
-        ),
-        may.schedule(
-            "May 2013: events at 1.90 $/kWh", "354, 474, 714", may.design(gap=24, peak_rate=1.9)
-        ),
-        may.rate("May 2013: best peak rate", 1.305, plan),
-        may.rate(
-            "May 2013: best rate for one event, β = −0.05",
-            0.617,
-            may.design(events=1, elasticity=-0.05),
-        ),
-        PAPER.figure(
-            "May 2013: real-time profit as a share of the uniform tariff's, β = −0.07",
-            100,
-            100 * other["real time"] / other["uniform"],
-            unit="%",
-            data=may.basis,
-            fitted=True,
-            unpublished=True,
-            note="The thesis chose margins of 70 and 5 to make the two about equal, read here as "
-            "100%. It prints no unit, and $/MWh is inferred.",
-        ),
-        PAPER.claim(
-            "Section 5.1.6: retailer and customers can both gain",
-            "both gain if customers respond enough",
-            f"both gain in {len(both)} of {len(cases)} cases",
-            holds=len(both) > 0,
-            **may.labels,
-            note="β from −0.01 to −0.10 and 1 to 12 events, against the uniform rate. Counting the "
-            f"worth of the use given up (2.12), both gain in {cases['both_after_forgone'].sum()}.",
-        ),
+        *_guidelines(may),
+        *_both_gain(may),
+        *_payback(january),
+        *_may_figures(may),
+        *_january_figures(january),
+        *by_hand(),
+        *errata(examples),
     ]
 
 
+def _drift(month: Month, elasticity: float) -> float:
+    """The range of the best rate over 1 to 12 events, in % of the rate for one."""
+    rates = month.by_events(elasticity)["peak_rate"]
+    return float(100 * np.ptp(rates) / rates[0])
+
+
+def _fewest(month: Month, elasticities: list[float]) -> pd.DataFrame:
+    """The fewest events that match each rival tariff, a row an elasticity; 13 for over 12."""
+    found = [cpp.rivals(month.design(elasticity=e), most_events=12) for e in elasticities]
+    return pd.DataFrame([table["fewest_events"].fillna(13) for table in found]).astype(int)
+
+
 def _guidelines(may: Month) -> list[Row]:
-    plan, claim = may.design(), may.claim
-    by_elasticity = cpp.sweep(plan, elasticity=[-0.01, -0.02, -0.03, -0.04, -0.05])
+    plan = may.design()
+    claim: Callable[..., Row] = partial(PAPER.claim, conclusion=True, **may.labels)
+    by_elasticity = cpp.sweep(plan, elasticity=ELASTICITIES)
     product = -by_elasticity["elasticity"] * by_elasticity["peak_rate"]
     spread = product.max() / product.min() - 1
-    by_events = cpp.sweep(plan, events=range(1, 13))
-    rates = by_events["peak_rate"]
-    drift = np.ptp(rates) / rates[0]
-    with_first_rate = cpp.sweep(plan, events=range(1, 13), peak_rate=[rates[0]])
-    loss = (1 - with_first_rate["gain"] / by_events["gain"]).max()
-    fewest = cpp.rivals(plan, most_events=12)["fewest_events"]
-    splits = cpp.splits(plan, 12).query("total_hours == 12 and duration <= 4")
-    behind = 1 - splits.loc[splits["duration"] == 1, "profit"].item() / splits["profit"].max()
+    drifts = [_drift(may, elasticity) for elasticity in ELASTICITIES]
+    loss = 0.0
+    for elasticity in ELASTICITIES:
+        best = may.by_events(elasticity)
+        first = may.design(elasticity=elasticity, peak_rate=best["peak_rate"][0])
+        loss = max(loss, (1 - cpp.sweep(first, events=range(1, 13))["gain"] / best["gain"]).max())
+    fewest = _fewest(may, ELASTICITIES)[["uniform", "real time"]]
+
+    def splits(month: Month) -> pd.Series:
+        table = cpp.splits(month.design(), 12).query("total_hours == 12")
+        return table.set_index("duration")["profit"]
+
+    profits = splits(may)
+    place, behind = (profits > profits[1]).sum() + 1, 1 - profits[1] / profits.max()
+    over = "For β from −0.01 to −0.05, and 1 to 12 events."
     return [
         claim(
             "Guideline 1: the best peak rate against the elasticity |β|",
@@ -169,52 +85,98 @@ def _guidelines(may: Month) -> list[Row]:
             f"rate × |β| varies by {words.percent(spread)}",
             holds=spread < 0.2,
             note="Over a fivefold range, β from −0.01 to −0.05. Under 20% counts as roughly.",
+            source="Figure 5.4",
         ),
         claim(
             "Guideline 2: the best rate against the number of events",
-            "changes little (0.31%)",
-            f"changes by {words.percent(drift, 2)}",
-            holds=drift < 0.02,
-            note="From 1 to 12 events. Under 2% counts as little.",
+            "changes little",
+            f"changes by {drifts[1]:.1f}% at β = −0.02, and {drifts[4]:.1f}% at −0.05",
+            holds=max(drifts) < 2,
+            note=f"{over} Under 2% counts as little, which holds at {sum(d < 2 for d in drifts)} "
+            "of those 5 elasticities. The conclusion is stated without a limit, but section 5.1.3 "
+            "is more careful: it finds 0.31% and 6.00%, and stresses a small |β|. Its own "
+            "6.00% fails this test, so we try no other prices. Guideline 3 shows that the change "
+            "costs almost nothing.",
+            source="Figure 5.5",
         ),
         claim(
             "Guideline 3: the one-event rate, used for many",
             "is safe",
-            f"loses at most {words.percent(loss, 3)} of the gain",
+            f"loses at most {words.percent(loss, 2)} of the gain",
             holds=loss < 0.01,
-            note="From 1 to 12 events. Under 1% counts as safe.",
+            note=f"{over} Under 1% counts as safe.",
         ),
         claim(
             "Guideline 4: a fewest number of events matches other tariffs",
             "it exists",
-            ", ".join(
-                f"{name}: {'none' if pd.isna(count) else count}" for name, count in fewest.items()
-            ),
-            holds=fewest[["uniform", "real time"]].notna().all(),
-            note="Within the thesis's 12 hours a month. It need not exist under a cap or a long "
-            "quiet time. The time-of-use rates are assumed.",
+            ", ".join(f"{name}: {n.min()} to {n.max()}" for name, n in fewest.items()),
+            holds=fewest.max().max() <= 12,
+            note="For β from −0.01 to −0.05, within the thesis's 12 hours a month. It need not "
+            "exist under a cap or a long quiet time.",
+            source="Figure 5.6",
         ),
         claim(
             "Guideline 5: spending 12 event hours as 12 events of 1 hour",
-            "is a reasonable choice",
-            f"earns {words.percent(behind, 1)} less than the best split",
-            holds=behind < 0.02,
-            note="Under 2% counts as reasonable. Of Table 5.2's four splits, the best here is "
-            f"{splits['events'].iloc[0]} events of {splits['duration'].iloc[0]} h; there it is the "
-            "one-hour events. Here events may not touch (2.7), so short ones cannot fill a run of "
-            "dear hours.",
+            "is the best split, and so a reasonable choice",
+            f"ranks {place} of {len(profits)}, {words.percent(behind, 1)} behind the best",
+            holds=place == 1,
+            unpublished=may.tried(lambda month: splits(month).idxmax() == 1),
+            note="Section 5.1.5 rests the guideline on these events coming first, so that is the "
+            "test. The splits are close, and following it costs little. By equation 2.7 events "
+            "may not touch, so short ones cannot fill a run of dear hours. If they may, as hours "
+            "713 and 714 seem to in section 5.1.4.1, they can copy any split and never lose.",
+            source="Table 5.2",
+        ),
+    ]
+
+
+def _both_gain(may: Month) -> list[Row]:
+    cases = cpp.win_win(may.design(), np.arange(-1, -11, -1) / 100, range(1, 13))
+    wider = [*ELASTICITIES, -0.06, -0.07]
+    fewest = _fewest(may, wider)
+    uniform, real_time = fewest["uniform"], fewest["real time"]
+
+    def needs_more(table: pd.DataFrame) -> bool:
+        lead = table["real time"] - table["uniform"]
+        return lead.min() >= 0 and lead.max() > 0
+
+    listed = "For β from −0.01 to −0.07."
+    return [
+        PAPER.claim(
+            "Section 5.1.6: retailer and customers can both gain",
+            "both gain if customers respond enough",
+            f"both gain in {cases['both'].sum()} of {len(cases)} cases",
+            holds=cases["both"].any(),
+            note="β from −0.01 to −0.10 and 1 to 12 events, against the uniform rate. Counting the "
+            f"worth of the use given up (2.12), both gain in {cases['both_after_forgone'].sum()}.",
+            source="Figure 5.8",
+            conclusion=True,
+            **may.labels,
+        ),
+        PAPER.claim(
+            "Figure 5.7: the fewest events that match the uniform tariff, as |β| rises",
+            "they rise",
+            ", ".join(map(str, uniform)),
+            holds=uniform.is_monotonic_increasing and uniform.nunique() > 1,
+            note=listed,
+            **may.labels,
+        ),
+        PAPER.claim(
+            "Figure 5.7: the fewest events that match real-time prices",
+            "more than for the uniform tariff, or as many",
+            f"{', '.join(map(str, real_time))}, against {', '.join(map(str, uniform))}",
+            holds=needs_more(fewest),
+            unpublished=may.tried(lambda month: needs_more(_fewest(month, wider))),
+            note=f"{listed} The thesis tuned its real-time margins to its own prices.",
+            **may.labels,
         ),
     ]
 
 
 def _payback(january: Month) -> list[Row]:
-    claim, at_once = january.claim, cpp.Payback(1, 1)
-    plain, aware = january.design(), january.design(payback=at_once)
-    unaware = january.design(payback=at_once, peak_rate=plain.peak_rate)
-    fixed, decaying, even = (
-        january.design(peak_rate=1.2, payback=payback)
-        for payback in (None, cpp.Payback(1, 3), cpp.Payback(1, 3, "uniform"))
-    )
+    claim: Callable[..., Row] = partial(PAPER.claim, conclusion=True, **january.labels)
+    plain = january.design()
+    fixed, decaying, even = (january.design(peak_rate=1.2, payback=p) for p in PATTERNS.values())
     paybacks = [
         cpp.Payback(ratio, hours, pattern)
         for ratio in (0.8, 1.06)
@@ -225,13 +187,19 @@ def _payback(january: Month) -> list[Row]:
     lower_rate, lower_profit = swept["peak_rate"] < plain.peak_rate, swept["profit"] < plain.profit
     rates = dict(zip(paybacks, swept["peak_rate"], strict=True))
     sooner = [rates[replace(p, hours=1)] < rate for p, rate in rates.items() if p.hours == 10]
+    front_loaded = [
+        rates[replace(p, pattern="exponential")] < rate
+        for p, rate in rates.items()
+        if p.pattern == "uniform" and p.hours > 1
+    ]
     moved = len(fixed.starts.difference(decaying.starts))
+    by_ratio = [january.design(payback=cpp.Payback(r, 3)) for r in np.linspace(0.8, 1.06, 7)]
+    steps = [b.peak_rate - a.peak_rate for a, b in pairwise(by_ratio) if a.starts.equals(b.starts)]
+    profits = pd.Series(
+        {"none": fixed.profit, "exponential": decaying.profit, "uniform": even.profit}
+    )
+    ranked = profits.sort_values(ascending=False).index
     return [
-        january.schedule("January 2014: events at 1.20 $/kWh", "154, 561, 668", fixed),
-        january.schedule("January 2014: events, exponential payback", "157, 561, 644", decaying),
-        january.schedule("January 2014: events, uniform payback", "157, 561, 704", even),
-        january.rate("January 2014: best peak rate", 1.7768, plain),
-        january.rate("January 2014: best rate, full payback in one hour", 1.5141, aware),
         *(
             claim(
                 f"Payback lowers the {what}",
@@ -239,8 +207,12 @@ def _payback(january: Month) -> list[Row]:
                 f"in {lower.sum()} of {len(lower)} cases",
                 holds=lower.all(),
                 note="α of 0.80 and 1.06, over 1 to 10 hours, in both patterns.",
+                source=source,
             )
-            for what, lower in [("best rate", lower_rate), ("profit", lower_profit)]
+            for what, lower, source in [
+                ("best rate", lower_rate, "Figure 5.10, Figure 5.11"),
+                ("profit", lower_profit, "Figure 5.12"),
+            ]
         ),
         claim(
             "Quicker payback calls for a lower peak rate still",
@@ -248,6 +220,16 @@ def _payback(january: Month) -> list[Row]:
             f"in {sum(sooner)} of {len(sooner)} cases",
             holds=all(sooner),
             note="Payback over 1 hour against 10, with α of 0.80 and 1.06, in both patterns.",
+            source="Figure 5.10, Figure 5.11",
+        ),
+        claim(
+            "The best rate against the share paid back, while the schedule stands",
+            "falls in a straight line",
+            f"moves by {words.number(steps[0])} $/kWh a step, ±{np.ptp(steps):.5f}"
+            if steps
+            else "the schedule never stands",
+            holds=len(steps) > 1 and max(steps) < 0 and np.ptp(steps) < 1e-9,
+            note="α from 0.80 to 1.06 in six steps, with exponential payback over three hours.",
         ),
         claim(
             "Payback changes the schedule",
@@ -255,18 +237,172 @@ def _payback(january: Month) -> list[Row]:
             f"{moved} of 3 {'moves' if moved == 1 else 'move'}",
             holds=moved > 0,
             note="Exponential payback of α = 1 over three hours, at 1.20 $/kWh.",
+            source="Table 5.3",
+        ),
+        PAPER.claim(
+            "Table 5.3: the payback patterns in order of profit",
+            "none, uniform, exponential",
+            ", ".join(ranked),
+            holds=fixed.profit > even.profit > decaying.profit,
+            note="The order does not depend on the month's margin, as the profits do.",
+            **january.labels,
+        ),
+        PAPER.claim(
+            "Exponential payback calls for a lower peak rate than uniform payback",
+            "above all when it is long",
+            f"in {sum(front_loaded)} of {len(front_loaded)} cases",
+            holds=all(front_loaded),
+            note="α of 0.80 and 1.06, over 2 to 10 hours.",
+            source="Figure 5.10, Figure 5.11",
+            **january.labels,
+        ),
+    ]
+
+
+def _may_figures(may: Month) -> list[Row]:
+    def real_time_share(month: Month) -> float:
+        profit = cpp.rivals(month.design(elasticity=-0.07), most_events=0)["profit"]
+        return 100 * profit["real time"] / profit["uniform"]
+
+    def third_event(month: Month, elasticity: float) -> float:
+        return np.diff(month.by_events(elasticity)["profit"])[1] / 1e6
+
+    quiet = cpp.sweep(may.design(), gap=range(0, 145, 24), peak_rate=[1.305])["profit"]
+    example = {"elasticity": -0.06, "events": 5}
+    zone = "The load is PJM's DEOK zone, chosen because its size fits the thesis's bills."
+    money: list[tuple[str, float, Callable[[Month], float], str]] = [
+        ("profit at the best peak rate", TABLE_5_2[1, 3], _millions("profit"), "Table 5.2"),
+        ("profit with 5 events, β = −0.06", 24.85, _millions("profit", **example), "Figure 5.6"),
+        (
+            "customers' bill with 5 events, β = −0.06",
+            110.29,
+            _millions("bill", **example),
+            "Figure 5.8",
+        ),
+        (
+            "gain from a third event, β = −0.02",
+            2.835,
+            partial(third_event, elasticity=-0.02),
+            "Figure 5.6",
+        ),
+        (
+            "gain from a third event, β = −0.06",
+            1.009,
+            partial(third_event, elasticity=-0.06),
+            "Figure 5.6",
+        ),
+    ]
+    return [
+        *(
+            may.figure(
+                f"May 2013: {item}",
+                published,
+                measure,
+                unit="million USD",
+                fitted=True,
+                note=f"{zone} {OTHER_PRICES}",
+                source=source,
+            )
+            for item, published, measure, source in money
+        ),
+        PAPER.claim(
+            "Table 5.1: profit with up to 144 quiet hours between events",
+            "falls by 1.6%",
+            f"falls by {words.percent(1 - quiet.iloc[-1] / quiet.iloc[0], 1)}",
+            holds=quiet.iloc[-1] < quiet.iloc[0],
+            note="The claim is that profit tends to fall, so only the direction is tested.",
+            **may.labels,
+        ),
+        may.schedule(
+            "May 2013: events at 1.90 $/kWh", "354, 474, 714", "Figure 5.3", gap=24, peak_rate=1.9
+        ),
+        may.rate("May 2013: best peak rate", 1.305, "Figure 5.4"),
+        may.rate(
+            "May 2013: best rate for one event, β = −0.05",
+            0.617,
+            "Figure 5.4",
+            events=1,
+            elasticity=-0.05,
+        ),
+        *(
+            may.figure(
+                f"Figure 5.5: range of the best rate over 1 to 12 events, β = −{-elasticity}",
+                published,
+                partial(_drift, elasticity=elasticity),
+                unit="%",
+                note=f"It follows how far the dearest hours' prices differ. {OTHER_PRICES}",
+            )
+            for elasticity, published in [(-0.02, 0.31), (-0.05, 6.00)]
+        ),
+        may.figure(
+            "May 2013: real-time profit as a share of the uniform tariff's, β = −0.07",
+            100,
+            real_time_share,
+            unit="%",
+            fitted=True,
+            note="The thesis chose margins of 70 and 5 to make the two about equal, read here as "
+            "100%. It prints no unit, and $/MWh is inferred.",
+            source="Figure 5.6",
+        ),
+    ]
+
+
+def _january_figures(january: Month) -> list[Row]:
+    def gained(month: Month) -> float:
+        unaware = month.design(payback=AT_ONCE, peak_rate=month.design().peak_rate).profit
+        return 100 * (month.design(payback=AT_ONCE).profit / unaware - 1)
+
+    aware = january.design(payback=AT_ONCE).profit
+    unaware = january.design(payback=AT_ONCE, peak_rate=january.design().peak_rate).profit
+    paid = np.average(january.prices, weights=january.demand)
+    margin = (
+        f"The month's margin decides it: this load costs {paid:.3f} $/kWh, against a base rate of "
+        f"0.120. So it tests the unpublished load and prices more than the model."
+    )
+    printed = list(zip(PATTERNS.items(), TABLE_5_3, strict=True))
+    return [
+        *(
+            january.schedule(
+                f"January 2014: events{', ' + name if payback else ' at 1.20 $/kWh'}",
+                hours,
+                "Table 5.3",
+                peak_rate=1.2,
+                payback=payback,
+            )
+            for (name, payback), (hours, _) in printed
+        ),
+        *(
+            january.figure(
+                f"Table 5.3: profit with {name}",
+                profit,
+                _millions("profit", peak_rate=1.2, payback=payback),
+                unit="million USD",
+                note=margin,
+            )
+            for (name, payback), (_, profit) in printed
+        ),
+        january.rate("January 2014: best peak rate", 1.7768, "Figure 5.12"),
+        january.rate(
+            "January 2014: best rate, full payback in one hour",
+            1.5141,
+            "Figure 5.12",
+            payback=AT_ONCE,
         ),
         PAPER.figure(
             "Profit gained by setting the rate for payback",
             2.83,
-            100 * (aware.profit - unaware.profit) / abs(unaware.profit),
+            100 * (aware - unaware) / abs(unaware),
             unit="%",
-            **january.labels,
-            unpublished=True,
-            note="The share depends on the whole month's margin, and so on the unpublished load "
-            f"and prices. Here profit goes from {words.money(unaware.profit, 'USD')} to "
-            f"{words.money(aware.profit, 'USD')}; in the thesis, from $40.3 to $41.4 million."
+            unpublished=january.tried(gained, reciprocal=True),
+            note=f"{margin} Here profit goes from {words.money(unaware, 'USD')} to "
+            f"{words.money(aware, 'USD')}; in the thesis, from $40.3 to $41.4 million."
             + " A share of a loss is not comparable with a share of a profit."
-            * (unaware.profit < 0),
+            * (unaware < 0),
+            source="Figure 5.12",
+            **january.labels,
         ),
     ]
+
+
+def _millions(name: str, **changes: Any) -> Callable[[Month], float]:
+    return lambda month: getattr(month.design(**changes), name) / 1e6

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drlib import cpp
+from drlib import cpp, words
 from drlib.cpp.scheduling import greedy_pass
 from drlib.replication.report import PAPERS
-from drlib.replication.verdicts import Paper, Row
+from drlib.replication.verdicts import Paper, Row, Slip
 
 PAPER = Paper(PAPERS["cpp"])
 # Table 5.2: profit in $ million, by (hours an event, events).
@@ -44,6 +44,7 @@ def by_hand() -> list[Row]:
             fitted=True,
             note="The demands (4, 2, 2, 4) and prices (3, 8, 7, 5) are worked back from the table, "
             "as its figure was not available.",
+            source="Table 4.1, Figure 4.3",
         ),
         PAPER.claim(
             "Table 5.3: shares of exponential payback over three hours",
@@ -51,11 +52,13 @@ def by_hand() -> list[Row]:
             shares,
             holds=shares == "0.54, 0.30, 0.16",
             data="paper",
+            source="Table 5.3, Figure 4.1",
         ),
     ]
 
 
-def errata() -> list[Row]:
+def errata(examples: list[tuple[cpp.Design, int]]) -> list[Row]:
+    """`examples` are the thesis's schedules on our series, each with its quiet hours."""
     indexes = np.array([2, 9, 10, 9, 2, 0, 1.9])
     found = indexes[cpp.algorithm_1(indexes, 3)].sum()
     trios = combinations(sorted(greedy_pass(indexes, 3, 2)[1]), 3)
@@ -69,6 +72,25 @@ def errata() -> list[Row]:
         for (hours, count), profit in TABLE_5_2.items()
         if hours > 1
     ]
+    splits = {hours: TABLE_5_2[hours, 12 // hours] for hours in (2, 3, 4)}
+    restored = [no_events + (p - no_events) * 12 / (12 - hours) for hours, p in splits.items()]
+    lead, lead_left = (TABLE_5_2[1, 12] / max(p) - 1 for p in (splits.values(), restored))
+    short_table = Slip(
+        "Table 5.2 seems to leave out one of the longer events",
+        changes_conclusion=lead_left < 0.01,
+        consequence=f"This table is the evidence for Guideline 5. One-hour events lead it by "
+        f"{words.percent(lead)}. With the event restored, their lead is about "
+        f"{words.percent(lead_left, 1)}. "
+        "They stay a harmless choice, but are no longer shown to be the best.",
+    )
+    shortfall = max(_shortfall(*example) for example in examples)
+    inexact = Slip(
+        "Algorithm 1 is not exact",
+        changes_conclusion=shortfall > 0.01,
+        consequence="Appendix A's promise of the optimum is false, but neither the abstract nor "
+        "chapter 6 makes it. The conclusions need only its schedules: in the examples of May and "
+        f"January, on our series, they lose {words.percent(shortfall, 1)} of the best gain.",
+    )
     return [
         PAPER.erratum(
             "Algorithm 1: how far its schedule falls short of the best, in a small example",
@@ -80,8 +102,9 @@ def errata() -> list[Row]:
             note="Appendix A says that it finds the global optimum. Take seven hours in which an "
             "event would earn 2, 9, 10, 9, 2, 0 and 1.9, with three events and no two neighbours. "
             "Steps 4 to 14 look only at the first five hours, so it returns 2 + 10 + 2 = 14, "
-            "though 9 + 9 + 1.9 = 19.9. The example is ours, and built to be hard. It does not "
-            "show that any schedule in the thesis is wrong.",
+            "though 9 + 9 + 1.9 = 19.9. The example is ours, and built to be hard.",
+            slip=inexact,
+            source="Algorithm 1",
         ),
         PAPER.erratum(
             "Table 5.2: profit from 3 events of 4 hours",
@@ -96,7 +119,16 @@ def errata() -> list[Row]:
             "which is the worth of 8 hours, not 12. With one event fewer than it states, each of "
             f"the five rows for longer events adds a steady {min(steady):.2f} to {max(steady):.2f} "
             "an hour. We infer that those rows leave one event out; the computed value is an "
-            "estimate. The four splits of 12 hours would then earn about the same, so one-hour "
-            "events lose their lead but remain the reasonable choice that the thesis calls them.",
+            "estimate.",
+            slip=short_table,
         ),
     ]
+
+
+def _shortfall(plan: cpp.Design, gap: int) -> float:
+    """The share of the gain that is lost by choosing only among the hours that Algorithm 1 sees."""
+    indexes = plan.profit_index.to_numpy()
+    seen = greedy_pass(indexes, 3, gap + 1)[1]
+    visible = np.where(np.isin(np.arange(len(indexes)), seen), indexes, 0)
+    best, found = (each[cpp.best_schedule(each, 3, gap + 1)].sum() for each in (indexes, visible))
+    return float(1 - found / best) if best > 0 else 0.0

@@ -3,17 +3,22 @@
 The paper's scenario generator and heat demand are unpublished, so rows on ours count as synthetic.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, TypeAlias
+
 import pandas as pd
 
 from drlib import flexibility, words
 from drlib.flexibility import Cases, Setup
 from drlib.replication.report import PAPERS
 from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Paper, Row
+from drlib.replication.verdicts import Paper, Range, Row
 from drlib.series import between
 
 PAPER = Paper(PAPERS["flexibility"])
-SCENARIOS, FEW = 125, 20  # enough to put the mean benefit within about 1.5%; and for side checks
+SCENARIOS, FEW = 125, 10  # enough to put the mean benefit within about 1.5%; and for side checks
 
 YEAR = "2017-11-01", "2018-11-01"  # of the prices behind Table I
 EXPLICIT = {"Original": 321.05, "Rescheduled": 316.15}  # € a year, after the fixed cost
@@ -31,9 +36,56 @@ TABLE_III = [
 ]
 _CHOSEN = (
     "The paper gives neither the winter demand, nor the default charging, nor whether events may "
-    "overlap. The last two were chosen here with Table III in view, so no balancing figure counts "
-    "as reproduced."
+    "overlap. The last two were chosen here with Table III in view, so no figure counts as "
+    "reproduced."
 )
+_TRIED = (
+    "a winter demand of 55 and 110 kWh a day, default charging over 10 hours, and events that "
+    "overlap, with our charging and flat out"
+)
+_OTHERS: list[dict[str, Any]] = [
+    {"winter_kwh": 55},
+    {"winter_kwh": 110},
+    {"charge_hours": 10},
+    {"overlap": True},
+    {"overlap": True, "charge_hours": 1},
+]
+_BASIS: dict[str, Any] = {"data": "synthetic", "fitted": True}
+Means: TypeAlias = pd.DataFrame  # the mean year: a row a column of `simulate`, a column a schedule
+
+
+@dataclass(frozen=True)
+class Years:
+    """The paper's case, and the mean year under each of _OTHERS."""
+
+    cases: Cases
+    means: Means
+    others: list[Means]
+
+    @classmethod
+    def simulate(cls) -> "Years":
+        cases = flexibility.four_cases(scenarios=SCENARIOS)
+        means = _means(cases)
+        # The others share the first few scenarios. Taking out their luck keeps it from the range.
+        luck = _means(cases, FEW) - means
+        others = (flexibility.four_cases(Setup().change(**c), scenarios=FEW) for c in _OTHERS)
+        return cls(cases, means, [_means(other) - luck for other in others])
+
+    def tried(self, measure: Callable[[Means], float]) -> Range:
+        return Range(_TRIED, map(measure, self.others))
+
+    def figure(self, item: str, published: float, column: str, schedule: str, **more: Any) -> Row:
+        tried = self.tried(lambda means: means.at[column, schedule])
+        ours = self.means.at[column, schedule]
+        return PAPER.figure(item, published, ours, unpublished=tried, **_BASIS, **more)
+
+    def claim(
+        self, item: str, published: str, computed: str, holds: Callable[[Means], bool], **more: Any
+    ) -> Row:
+        found, tried = holds(self.means), self.tried(holds)
+        return PAPER.claim(
+            item, published, computed, holds=found, unpublished=tried, **_BASIS, **more
+        )
 
 
 def table_iii(cases: Cases) -> pd.DataFrame:
@@ -48,44 +100,59 @@ def table_iii(cases: Cases) -> pd.DataFrame:
 
 
 def rows() -> list[Row]:
-    cases = flexibility.four_cases(scenarios=SCENARIOS)
-    return [*_conclusions(cases), *_benefits(cases), *_events(cases), *_precision(cases)]
+    years = Years.simulate()
+    return [*_conclusions(years), *_benefits(years), *_events(years), *_precision(years.cases)]
+
+
+def _means(cases: Cases, first: int | None = None) -> Means:
+    tables = zip(EXPLICIT, (cases.original, cases.rescheduled), strict=True)
+    return pd.DataFrame({name: table[:first].mean() for name, table in tables})
 
 
 def _euros(amount: float, *, signed: bool = False) -> str:
     return words.money(amount, "EUR", signed=signed)
 
 
-def _conclusions(cases: Cases) -> list[Row]:
-    before, after = cases.original.mean(), cases.rescheduled.mean()
-    ratio = after["implicit_benefit"] / (after["explicit_benefit"] + after["fixed_cost"])
-    change = cases.interaction.mean() / before["explicit_benefit"]
+def _conclusions(years: Years) -> list[Row]:
+    def ratio(means: Means) -> float:
+        after = means["Rescheduled"]
+        return after["implicit_benefit"] / (after["explicit_benefit"] + after["fixed_cost"])
+
+    def change(means: Means) -> float:
+        return (
+            means.at["explicit_benefit", "Rescheduled"] / means.at["explicit_benefit", "Original"]
+            - 1
+        )
+
+    def pays_despite(means: Means) -> bool:
+        lost = means.loc[["efficiency", "price_variation"]]
+        return lost.max().max() < 0 < means.loc["explicit_benefit"].min()
+
     published_change = EXPLICIT["Rescheduled"] / EXPLICIT["Original"] - 1
-    other = flexibility.four_cases(Setup().change(overlap=True, charge_hours=1), scenarios=FEW)
-    other_change = other.interaction.mean() / other.gains["explicit"].mean()
     moved = (_positions(implicit=True) - _positions(implicit=False)).abs()
+    after = years.means["Rescheduled"]
     return [
-        PAPER.claim(
+        years.claim(
             "Conclusion 1: following prices (implicit) pays comparably to balancing (explicit)",
             f"{words.percent(IMPLICIT / BEFORE_FIXED_COST)} of it",
-            f"{words.percent(ratio)} of it",
-            holds=ratio >= IMPLICIT / BEFORE_FIXED_COST / 1.5,
-            data="synthetic",
-            unpublished=True,
+            f"{words.percent(ratio(years.means))} of it",
+            lambda means: ratio(means) >= IMPLICIT / BEFORE_FIXED_COST / 1.5,
             note="Both are before the fixed cost. The paper does not define comparable; the test "
-            "here is two thirds of its own ratio. The implicit benefit rests on the unpublished "
-            "winter demand.",
+            "here is two thirds of its own ratio. The implicit benefit rests on the default "
+            "charging and the winter demand.",
+            source="Figure 4",
+            conclusion=True,
         ),
-        PAPER.claim(
+        years.claim(
             "Conclusion 2: rescheduling does not harm the explicit benefit",
             f"it changes by {words.percent(published_change, 1, signed=True)}",
-            f"it changes by {words.percent(change, 1, signed=True)}",
-            holds=change >= published_change,
-            data="synthetic",
-            fitted=True,
+            f"it changes by {words.percent(change(years.means), 1, signed=True)}",
+            lambda means: change(means) >= published_change,
             note="The sign rests on rules that the paper leaves open. If the heaters charge flat "
             "out by default and events may overlap, the change is "
-            f"{words.percent(other_change, 1, signed=True)}.",
+            f"{words.percent(change(years.others[-1]), 1, signed=True)}.",
+            source="Figure 3, Figure 4",
+            conclusion=True,
         ),
         PAPER.claim(
             "Conclusion 3: rescheduling most affects the cash flows at the retail price",
@@ -97,6 +164,19 @@ def _conclusions(cases: Cases) -> list[Row]:
             note="Of the five terms of equations 1 and 2, in four scenarios. They move by: "
             + "; ".join(f"{name}, {_euros(value)}" for name, value in moved.items())
             + ".",
+            source="Figure 3, Figure 4",
+            conclusion=True,
+        ),
+        years.claim(
+            "Balancing pays, though efficiency and price variation both take from it",
+            f"{_euros(EXPLICIT['Rescheduled'])}, after {_euros(PARTS['efficiency'])} and "
+            f"{_euros(PARTS['price_variation'])}",
+            f"{_euros(after['explicit_benefit'])}, after {_euros(after['efficiency'])} and "
+            f"{_euros(after['price_variation'])}",
+            pays_despite,
+            note="The signs are tested on both schedules, and the amounts shown are rescheduled.",
+            source="Figure 5, Figure 6",
+            conclusion=True,
         ),
     ]
 
@@ -117,33 +197,39 @@ def _positions(*, implicit: bool) -> pd.Series:
     return pd.DataFrame(terms).sum().abs() / len(years)
 
 
-def _benefits(cases: Cases) -> list[Row]:
-    before, after = cases.original.mean(), cases.rescheduled.mean()
-    fitted = [
-        ("Explicit benefit, original schedule", EXPLICIT["Original"], before, "explicit_benefit"),
-        ("Explicit benefit, rescheduled", EXPLICIT["Rescheduled"], after, "explicit_benefit"),
+def _benefits(years: Years) -> list[Row]:
+    def rise(means: Means) -> pd.Series:
+        return means["Rescheduled"] - means["Original"]
+
+    explicit = [
+        ("Explicit benefit, original schedule", "Original", "Figure 5"),
+        ("Explicit benefit, rescheduled", "Rescheduled", "Figure 6"),
+    ]
+    more = {"unit": "€", "note": f"The mean of {SCENARIOS} scenarios. {_CHOSEN}"}
+    balancing = [
         *(
-            (
+            years.figure(item, EXPLICIT[name], "explicit_benefit", name, source=source, **more)
+            for item, name, source in explicit
+        ),
+        *(
+            years.figure(
                 f"Figure 6: the {part.replace('_', '-')} part of the explicit benefit",
                 euros,
-                after,
                 part,
+                "Rescheduled",
+                **more,
             )
             for part, euros in PARTS.items()
         ),
-    ]
-    balancing = [
-        PAPER.figure(
-            item,
-            published,
-            ours[column],
-            unit="€",
-            data="synthetic",
-            fitted=True,
-            unpublished=True,
-            note=f"The mean of {SCENARIOS} scenarios. {_CHOSEN}",
-        )
-        for item, published, ours, column in fitted
+        years.claim(
+            "Figures 5 and 6: what rescheduling does to the parts of the explicit benefit",
+            "balancing earns more, and price variation loses more",
+            f"balancing {_euros(rise(years.means)['balancing'], signed=True)}, "
+            f"price variation {_euros(rise(years.means)['price_variation'], signed=True)}",
+            lambda means: rise(means)["price_variation"] < 0 < rise(means)["balancing"],
+            note="Figure 5's amounts are not in our copy, so only the directions are tested.",
+            source="Figure 5, Figure 6",
+        ),
     ]
 
     data = open_series(
@@ -154,31 +240,36 @@ def _benefits(cases: Cases) -> list[Row]:
         "EUR",
     )
     prices = data.values if data.synthetic else between(data.values, *YEAR)
-    on_series = _saving(1, day_ahead=prices)
+    by_hours = [_saving(1, day_ahead=prices, charge_hours=hours) for hours in (8, 9, 10)]
+    by_demand = (_saving(1, day_ahead=prices, winter_kwh=kwh) for kwh in (55, 110))
     jagged = _saving(FEW, hourly_persistence=0, daily_noise=0, hourly_noise=0.31)
+    decides = "The default charging decides it, and its 8 hours were chosen with Table III in view."
     return [
         *balancing,
-        PAPER.figure(
+        years.figure(
             "Implicit benefit, on generated prices",
             IMPLICIT,
-            after["implicit_benefit"],
+            "implicit_benefit",
+            "Rescheduled",
             unit="€",
-            data="synthetic",
-            unpublished=True,
-            note="It rests on the winter demand and on how prices move from hour to hour, and the "
-            f"paper gives neither. The same noise drawn afresh each hour gives {_euros(jagged)}.",
+            note=f"{decides} It also rests on how prices move from hour to hour: the same noise "
+            f"drawn afresh each hour gives {_euros(jagged)}.",
+            source="Figure 4",
         ),
         PAPER.figure(
             "Implicit benefit, on a year's price series",
             IMPLICIT,
-            on_series,
+            by_hours[0],
             unit="€",
             data="synthetic" if data.synthetic else "real",
-            fitted=data.synthetic,  # the example is shaped to Table I
-            unpublished=True,
-            note=f"{data.label}. The paper gives no winter demand. With 110 kWh a day in place of "
-            f"our {Setup().asset.winter_kwh:g}, it is "
-            f"{_euros(_saving(1, day_ahead=prices, winter_kwh=110))}.",
+            fitted=True,
+            unpublished=Range(
+                "default charging over 9 and 10 hours, and a winter demand of 55 and 110 kWh a day",
+                chain(by_hours, by_demand),
+            ),
+            note=f"{data.label}. {decides} "
+            + "Over 8, 9 and 10 hours it is {}, {} and {}.".format(*map(_euros, by_hours)),
+            source="Figure 4",
         ),
     ]
 
@@ -189,42 +280,42 @@ def _saving(scenarios: int, **changes: object) -> float:
     return float(runs["implicit_benefit"].mean())
 
 
-def _events(cases: Cases) -> list[Row]:
-    table = table_iii(cases)
-    sums = table.groupby(["unit", "schedule"])[["published", "computed"]].sum()
-    events, energy = (
-        sums.loc[unit].loc["Rescheduled"] / sums.loc[unit].loc["Original"] - 1
-        for unit in ("events", "kWh")
-    )
-    published, computed = (
-        f"events {words.percent(events[side], signed=True)}, "
-        f"energy {words.percent(energy[side], signed=True)}"
-        for side in ("published", "computed")
-    )
+def _events(years: Years) -> list[Row]:
+    def growth(means: Means) -> tuple[float, float]:
+        events, energy = (
+            means.loc[columns].sum()
+            for columns in (["increases", "reductions"], ["increase_kwh", "reduction_kwh"])
+        )
+        return tuple(total["Rescheduled"] / total["Original"] - 1 for total in (events, energy))
+
+    def in_words(means: Means) -> str:
+        return "events {}, energy {}".format(
+            *(words.percent(g, signed=True) for g in growth(means))
+        )
+
+    printed = pd.DataFrame({line[0]: line[3:] for line in TABLE_III}, list(EXPLICIT)).T
     schedules = {"Original": "original schedule", "Rescheduled": "rescheduled"}
     return [
         *(
-            PAPER.figure(
-                f"Table III: {row.figure.lower()} in load, {schedules[row.schedule]}",
-                row.published,
-                row.computed,
-                unit=row.unit,
-                data="synthetic",
-                fitted=True,
-                unpublished=True,
+            years.figure(
+                f"Table III: {name.lower()} in load, {label}",
+                printed.at[column, schedule],
+                column,
+                schedule,
+                unit=unit,
                 note="The default charging and the rule on overlapping events were chosen with "
                 "this table in view.",
             )
-            for row in table.itertuples()
+            for column, name, unit, *_ in TABLE_III
+            for schedule, label in schedules.items()
         ),
-        PAPER.claim(
+        years.claim(
             "Rescheduling gives fewer balancing events but more energy",
-            published,
-            computed,
-            holds=events["computed"] < 0 < energy["computed"],
-            data="synthetic",
-            fitted=True,
+            in_words(printed),
+            in_words(years.means),
+            lambda means: growth(means)[0] < 0 < growth(means)[1],
             note="The change in Table III's totals.",
+            source="Table III",
         ),
     ]
 
@@ -242,5 +333,6 @@ def _precision(cases: Cases) -> list[Row]:
             fitted=True,
             note="From the spread of the explicit benefit across our scenarios, which may be "
             "narrower than the paper's.",
+            source="Figure 1",
         ),
     ]

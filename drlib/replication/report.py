@@ -1,6 +1,7 @@
 """Gather the studies' rows."""
 
 import os
+from collections import Counter
 from functools import lru_cache
 from importlib import import_module
 
@@ -9,7 +10,7 @@ import pandas as pd
 from drlib import words
 from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.errors import check_choice
-from drlib.replication.verdicts import Row
+from drlib.replication.verdicts import Kind, Row, Verdict
 
 PAPERS = {
     "cba": "Lee (2019)",
@@ -18,34 +19,47 @@ PAPERS = {
     "aggregator": "Akkoyun (2018)",
     "flexibility": "Broka et al. (2019)",
 }
-# How the items begin that a study's page shows first: what its paper is cited for.
-_HEADLINES = (
-    *("Korea: mean cost-benefit", "Korea: threshold price at β = 0.5"),
-    *(
-        "France, shedding: threshold price at β = 0.5",
-        "France, shifting: threshold price at β = 0.5",
-    ),
-    *("May 2013: best peak rate", "Guideline 1", "Guideline 5", "Payback lowers"),
-    *("Equations 20 to 22", "Table 2: peak use at", "Tables 2 to 4", "The range 0 < ρ < 1"),
-    *("Table 8.5", "An aggregator that passes", "Consumers' fines", "Every consumer profits"),
-    *("Conclusion ", "Explicit benefit, original", "Implicit benefit, on generated"),
-)
+KINDS: tuple[Kind, ...] = ("conclusion", "claim", "figure")
 _BASIS = {"real": "real data", "synthetic": "synthetic data", "paper": "the paper's inputs"}
 
 
 def rows(study: str | None = None) -> list[Row]:
-    """The rows of one study, such as "cpp", or of all five."""
+    """The rows of the report, with each paper's conclusions first.
+
+    study  "cba", "cpp", "ces", "aggregator" or "flexibility"; all five by default
+
+    They use the real series if DRLIB_DATA names their folder, and are kept for later calls.
+    """
     studies = PAPERS if study is None else [check_choice("study", study, list(PAPERS))]
     return [row for name in studies for row in _rows(name, os.environ.get(DATA_VARIABLE))]
 
 
 def headlines(listed: list[Row]) -> list[Row]:
-    """The few of the `listed` rows that a reader should see first."""
-    return [row for row in listed if row.item.startswith(_HEADLINES)]
+    """The papers' conclusions among the `listed` rows: what a reader should see first."""
+    return [row for row in listed if row.kind == "conclusion"]
+
+
+def counts(listed: list[Row]) -> pd.DataFrame:
+    """How many of the `listed` rows got each verdict (a column), for each kind (a row)."""
+    tally = Counter((row.kind, row.verdict) for row in listed)
+    columns = {str(verdict): [tally[kind, verdict] for kind in KINDS] for verdict in Verdict}
+    return pd.DataFrame(columns, pd.Index(KINDS, name="kind"))
+
+
+def slips(listed: list[Row]) -> dict[str, list[Row]]:
+    """The errors among the `listed` rows, under the name of the slip that causes them."""
+    found: dict[str, list[Row]] = {}
+    for row in listed:
+        if row.slip:
+            found.setdefault(row.slip, []).append(row)
+    return found
 
 
 def table(chosen: str | list[Row] | None = None) -> pd.DataFrame:
-    """A study's rows, or the given ones, as text to show."""
+    """Rows as text to show, in the columns Item, Published, Computed, Verdict, Basis and Note.
+
+    chosen  a study's name, such as "cpp", or a list of rows; every row by default
+    """
     listed = chosen if isinstance(chosen, list) else rows(chosen)
     cells = [
         (
@@ -54,7 +68,7 @@ def table(chosen: str | list[Row] | None = None) -> pd.DataFrame:
             _text(row.computed, row.unit),
             str(row.verdict),
             _BASIS[row.data] + ", fitted" * row.fitted,
-            row.note,
+            " ".join(filter(None, [row.note, row.inputs, row.consequence])),
         )
         for row in listed
     ]
@@ -65,7 +79,8 @@ def table(chosen: str | list[Row] | None = None) -> pd.DataFrame:
 
 @lru_cache(maxsize=16)
 def _rows(study: str, data_folder: str | None) -> tuple[Row, ...]:
-    return tuple(import_module(f"drlib.replication.{study}").rows())
+    found = import_module(f"drlib.replication.{study}").rows()
+    return tuple(sorted(found, key=lambda row: row.kind != "conclusion"))
 
 
 def _text(value: float | str, unit: str, *, exact: bool = False) -> str:

@@ -1,17 +1,28 @@
 """A row of the report, and the rules that give it its verdict."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, Required, TypedDict, Unpack
 
 from drlib import words
 
 REPRODUCED_WITHIN, CLOSE_WITHIN = 0.02, 0.10  # shares of the published value
-Basis = Literal["real", "synthetic", "paper"]  # "paper": its own printed inputs, and no series
+Basis = Literal["real", "synthetic", "paper"]
+Kind = Literal["conclusion", "claim", "figure"]
 
 
 class Verdict(StrEnum):
+    """How a row came out. Each member is also its own text, such as "differs".
+
+    REPRODUCED   a figure is within 2% or the row's own tolerance, or a claim holds
+    CLOSE        a figure is within 10%, or anything matches after a choice made with it in view
+    DIFFERS      it misses, and nothing that was tried explains why
+    ERROR        the paper's text gives another value, and a named slip gives the printed one
+    UNPUBLISHED  it misses, but a stated range of the inputs that the paper omits covers it
+    """
+
     REPRODUCED = "reproduced"
     CLOSE = "close"
     DIFFERS = "differs"
@@ -21,6 +32,24 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Row:
+    """One published result beside ours.
+
+    paper                its author and year
+    item                 what is compared
+    published, computed  numbers in `unit`, or else both text
+    verdict              a Verdict
+    note                 how it was tested, and what may lie behind a miss
+    data                 "real" or "synthetic" series, or "paper" for its printed inputs alone
+    fitted               whether anything was chosen with this result in view
+    test                 the tolerance behind the verdict
+    changes_conclusion   for an error: whether one of the paper's conclusions falls with it
+    kind                 a "conclusion" of the paper, or a lesser "claim" or "figure"
+    source               the paper's tables and figures that it checks, with commas between
+    inputs               for a miss: the range of unpublished inputs tried, and what it gave
+    slip                 for an error: its name, which rows with one cause share
+    consequence          for an error: the reason for `changes_conclusion`
+    """
+
     paper: str
     item: str
     published: float | str
@@ -28,10 +57,49 @@ class Row:
     verdict: Verdict
     note: str
     data: Basis
-    fitted: bool  # something was chosen or fitted with this figure in view
-    test: str  # what the verdict rests on
+    fitted: bool
+    test: str
     unit: str = ""
-    changes_conclusion: bool = False  # for an error in the paper
+    changes_conclusion: bool = False
+    kind: Kind = "figure"
+    source: str = ""
+    inputs: str = ""
+    slip: str = ""
+    consequence: str = ""
+
+
+@dataclass(frozen=True)
+class Range:
+    """Plausible values of the inputs that a paper leaves out, and a row's outcome at each.
+
+    text        the inputs and their values, to follow "We tried"
+    outcomes    a figure's values, or whether a claim holds. They are read only after a miss
+    reciprocal  the figure divides by something that can pass through zero. It then runs from one
+                outcome to the next by way of infinity, and skips the values between them
+    """
+
+    text: str
+    outcomes: Iterable[float]
+    reciprocal: bool = False
+
+
+@dataclass(frozen=True)
+class Slip:
+    """One mistake, however many printed values it touches, and why it does or does not matter."""
+
+    name: str
+    changes_conclusion: bool
+    consequence: str
+
+
+class Labels(TypedDict, total=False):
+    """What any row may be told. Row explains each; `conclusion` sets its kind."""
+
+    data: Required[Basis]
+    note: str
+    fitted: bool
+    source: str
+    conclusion: bool
 
 
 @dataclass(frozen=True)
@@ -46,29 +114,29 @@ class Paper:
         published: float,
         computed: float,
         *,
-        data: Basis,
-        note: str = "",
         unit: str = "",
         within: float | None = None,
-        fitted: bool = False,
-        unpublished: bool = False,
+        unpublished: Range | None = None,
+        **labels: Unpack[Labels],
     ) -> Row:
         """A number: reproduced within 2% (or ± `within`, in its own unit), close within 10%.
 
-        A `fitted` figure is at best close. A miss is put down to `unpublished` inputs if the
-        figure rests on any.
+        A `fitted` figure is at best close. A miss differs unless `unpublished` covers it.
         """
         exact, test = _tolerance(published, within)
-        gap = abs(computed - published)
-        if gap <= exact and not fitted:
+        gap, inputs = abs(computed - published), ""
+        if gap <= exact and not labels.get("fitted"):
             verdict = Verdict.REPRODUCED
         elif gap <= max(exact, CLOSE_WITHIN * abs(published)):
             verdict = Verdict.CLOSE
+        elif unpublished:
+            covered, inputs = _cover(unpublished, published, computed)
+            verdict = Verdict.UNPUBLISHED if covered else Verdict.DIFFERS
         else:
-            verdict = Verdict.UNPUBLISHED if unpublished else Verdict.DIFFERS
+            verdict = Verdict.DIFFERS
         test += f"; close within {CLOSE_WITHIN:.0%}"
         values = float(published), float(computed)
-        return Row(self.name, item, *values, verdict, note, data, fitted, test, unit)
+        return self._row(item, *values, verdict, test, labels, unit=unit, inputs=inputs)
 
     def claim(
         self,
@@ -77,18 +145,22 @@ class Paper:
         computed: str,
         *,
         holds: bool,
-        data: Basis,
-        note: str = "",
-        fitted: bool = False,
-        unpublished: bool = False,
+        unpublished: Range | None = None,
+        **labels: Unpack[Labels],
     ) -> Row:
-        """A statement. `holds` is the outcome of testing it, and `computed` says what was found."""
+        """A statement. `holds` is the outcome of testing it, and `computed` says what was found.
+
+        One that fails differs, unless it holds somewhere in the `unpublished` range.
+        """
+        verdict, inputs = Verdict.DIFFERS, ""
         if holds:
-            verdict = Verdict.CLOSE if fitted else Verdict.REPRODUCED
-        else:
-            verdict = Verdict.UNPUBLISHED if unpublished else Verdict.DIFFERS
+            verdict = Verdict.CLOSE if labels.get("fitted") else Verdict.REPRODUCED
+        elif unpublished:
+            tries = [bool(outcome) for outcome in unpublished.outcomes]
+            inputs = f"We tried {unpublished.text}. It holds in {sum(tries)} of {len(tries)} tries."
+            verdict = Verdict.UNPUBLISHED if any(tries) else Verdict.DIFFERS
         test = "the claim holds or fails in the computed case"
-        return Row(self.name, item, published, computed, verdict, note, data, fitted, test)
+        return self._row(item, published, computed, verdict, test, labels, inputs=inputs)
 
     def erratum(
         self,
@@ -96,15 +168,13 @@ class Paper:
         published: float,
         computed: float,
         *,
+        slip: Slip,
         with_slip: float,
-        data: Basis,
-        note: str,
         unit: str = "",
         within: float | None = None,
-        fitted: bool = False,
-        changes_conclusion: bool = False,
+        **labels: Unpack[Labels],
     ) -> Row:
-        """A suspected error. `computed` follows the paper's text, and `with_slip` repeats the slip.
+        """A suspected error. `computed` follows the paper's text, and `with_slip` repeats `slip`.
 
         It counts as an error only if the first misses the published value and the second hits it.
         """
@@ -114,12 +184,63 @@ class Paper:
         else:
             verdict = Verdict.ERROR if abs(with_slip - published) <= exact else Verdict.DIFFERS
         test += f"; repeating the slip gives {words.number(with_slip, 5)}"
-        matters = bool(changes_conclusion) and verdict is Verdict.ERROR
         values = float(published), float(computed)
-        return Row(self.name, item, *values, verdict, note, data, fitted, test, unit, matters)
+        shown = slip if verdict is Verdict.ERROR else None
+        return self._row(item, *values, verdict, test, labels, unit=unit, slip=shown)
+
+    def _row(
+        self,
+        item: str,
+        published: float | str,
+        computed: float | str,
+        verdict: Verdict,
+        test: str,
+        labels: Labels,
+        *,
+        unit: str = "",
+        inputs: str = "",
+        slip: Slip | None = None,
+    ) -> Row:
+        lesser: Kind = "claim" if isinstance(published, str) else "figure"
+        opening = item.partition(":")[0]
+        named = opening if opening.startswith(("Table ", "Figure ")) else ""
+        slip = slip or Slip("", False, "")
+        return Row(
+            *(self.name, item, published, computed, verdict),
+            note=labels.get("note", ""),
+            data=labels["data"],
+            fitted=labels.get("fitted", False),
+            test=test,
+            unit=unit,
+            changes_conclusion=bool(slip.changes_conclusion),
+            kind="conclusion" if labels.get("conclusion") else lesser,
+            source=labels.get("source", named),
+            inputs=inputs,
+            slip=slip.name,
+            consequence=slip.consequence,
+        )
 
 
 def _tolerance(published: float, within: float | None) -> tuple[float, str]:
     if within is None:
         return REPRODUCED_WITHIN * abs(published), f"equal within {REPRODUCED_WITHIN:.0%}"
     return within + math.ulp(published), f"equal within ±{within:g}"
+
+
+def _cover(tried: Range, published: float, computed: float) -> tuple[bool, str]:
+    """Whether the published value lies among the outcomes, and two sentences that say so."""
+
+    def place(value: float) -> float:
+        return (1 / value if value else math.inf) if tried.reciprocal else value
+
+    values = sorted(filter(math.isfinite, [computed, *tried.outcomes]), key=place)
+    if not values:
+        return False, f"We tried {tried.text}. None gives a value."
+    covered = place(values[0]) <= place(published) <= place(values[-1])
+    low, high = words.number(values[0]), words.number(values[-1])
+    way = " by way of infinity" * bool(tried.reciprocal and values[0] < 0 < values[-1])
+    outcome = "covers" if covered else "does not cover"
+    return covered, (
+        f"We tried {tried.text}. That gives {low} to {high}{way}, which {outcome} the published "
+        "value."
+    )

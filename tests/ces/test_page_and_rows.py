@@ -13,9 +13,10 @@ def test_verdicts():
     errors = [item[:8] for item, row in rows.items() if row.verdict is Verdict.ERROR]
     assert errors == ["Table 2:", "Table 3:", "Table 4:", "Table 5:"]
     assert [item for item, row in rows.items() if row.verdict is Verdict.DIFFERS] == [
+        "Figures 3 and 8: ρ steers the other periods, and spares shoulder use",
         "Figure 4: peak use falls for ρ′ below 0.7",
-        "Figure 4: peak use stops falling at a high ρ′",
         "The range 0 < ρ < 1 suits any group of households",
+        "Figure 4: peak use stops falling at a high ρ′",
     ]
     together = rows["Tables 2 to 4: all 27 entries, with a fitted floor and σ = 2^(1/ρ′)"]
     assert together.verdict is Verdict.CLOSE

@@ -14,6 +14,7 @@ from tests.support import REAL_DATA, needs_real_data
 KEYS = [
     *("paper", "item", "published", "computed", "verdict", "note"),
     *("data", "fitted", "test", "unit", "changes_conclusion"),
+    *("kind", "source", "inputs", "slip", "consequence"),
 ]
 ERRORS = {"cba": 3, "cpp": 2, "ces": 4, "aggregator": 5, "flexibility": 0}
 HOURS = pd.date_range("2013-01-01", "2014-02-01", freq="h", inclusive="left")
@@ -44,7 +45,7 @@ def test_an_error_rests_on_the_paper_alone_and_shows_its_numbers():
         if row.verdict is Verdict.ERROR:
             assert row.data == "paper", row.item
             assert any(character.isdigit() for character in row.note), row.item
-            assert not row.changes_conclusion, row.item
+            assert row.slip and row.consequence, row.item
 
 
 def test_no_synthetic_or_fitted_row_counts_as_reproduced():
@@ -70,6 +71,8 @@ def test_text(capsys):
     assert main(["replicate"]) == 0
     printed = capsys.readouterr().out
     assert all(f"{paper}: " in printed for paper in PAPERS.values())
+    assert "All five papers: 8 slips, 2 changing a conclusion\n  41 conclusions: " in printed
+    assert "  Net benefit test\n      Section IV" in printed
     assert all(f"[{row.verdict}] {row.item}\n" in printed for row in replication.rows())
     assert "published: 299.07 €/MWh\n      computed:  130.7 €/MWh (the paper's inputs)" in printed
     assert "nan" not in printed.split()
