@@ -35,7 +35,7 @@ def plot(shown: Any, currency: str | None = None) -> Any:
     if not isinstance(shown, pd.Series | pd.DataFrame) or shown.empty:
         raise InputError(
             f"charts.plot takes a model's result, or a table or Series with some rows. "
-            f"It cannot draw this {type(shown).__name__}."
+            f"It cannot draw this {type(shown).__name__}. Of a Dataset, pass its .values."
         )
     currency = currency or shown.attrs.get("currency")
     names = shown.index if isinstance(shown, pd.Series) else [*shown.columns, *shown.index.names]
@@ -46,8 +46,8 @@ def plot(shown: Any, currency: str | None = None) -> Any:
                 return draw(shown, currency)
     if not isinstance(shown.index, pd.DatetimeIndex):
         raise InputError(
-            "This table is not as a model returned it, so it has no ready chart. "
-            "Pass it with all its columns, or draw it with Altair."
+            "This table has no ready chart. If it came from a result, call that result's plot(). "
+            "If it came from a model, pass it with all its columns. Or draw it with Altair."
         )
     is_price = bool(currency) or getattr(shown, "name", None) in ("price", "rate")
     line = shown if isinstance(shown, pd.Series) else shown.mean(axis=1)

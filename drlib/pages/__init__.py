@@ -1,6 +1,7 @@
 """A module a page: its controls, presets, data preparation and sentences, and no equations.
 
-`pages.cpp()` makes the page that the notebook of that name then gives a model to.
+`pages.cpp()` makes the page that the notebook of that name then gives a model to. In a
+notebook, a second call gives the same page, with its settings as they stand.
 """
 
 from drlib.pages.aggregator import page as aggregator
@@ -11,5 +12,8 @@ from drlib.pages.compare import page as compare
 from drlib.pages.cpp import page as cpp
 from drlib.pages.flexibility import page as flexibility
 from drlib.pages.replication import page as replication
+from drlib.ui.study import one_a_notebook
 
 __all__ = ["aggregator", "baselines", "cba", "ces", "compare", "cpp", "flexibility", "replication"]
+
+globals().update({name: one_a_notebook(globals()[name]) for name in __all__})

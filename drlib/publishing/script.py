@@ -31,7 +31,7 @@ class _Writer:
         self.settings = page.settings
         self.imports: set[str] = set()
         self.lines: list[str] = []
-        self._written: set[str] = set()
+        self._written: dict[str, Any] = {}  # what each name stands for
 
     def assignment(self, name: str, function: Callable[..., Any], *, is_last: bool = False) -> str:
         """`name = ` what the function returns. Whatever that needs is written first."""
@@ -58,14 +58,14 @@ class _Writer:
     def _provide(self, names: list[str], function: Callable[..., Any]) -> None:
         inputs, local = inputs_of(function), function.__code__.co_varnames
         for name in names:
-            if name in self._written or (name in local and name not in inputs):
+            if name not in inputs and (name in local or name not in function.__globals__):
                 continue
-            if name in inputs:
-                self._written.add(name)
-                self._setting(name)
-            elif name in function.__globals__:
-                self._written.add(name)
-                self._global(name, function.__globals__[name])
+            meaning = self.settings if name in inputs else function.__globals__[name]
+            if name not in self._written:
+                self._written[name] = meaning
+                self._setting(name) if name in inputs else self._global(name, meaning)
+            elif self._written[name] is not meaning:
+                raise InputError(f"The script needs the name {name} itself. Rename your variable.")
 
     def _setting(self, name: str) -> None:
         control, value = self.settings.controls.get(name), self.settings[name]

@@ -21,11 +21,13 @@ class Kept:
 
     def beside(self, blocks: Blocks, settings: Listing) -> Blocks:
         """`blocks`, with the kept value under each figure, and then the settings that differ."""
-        changes = [
-            f"{title}: {self.settings[name][1] if name in self.settings else 'not used'} → {value}"
-            for name, (title, value) in settings.items()
-            if self.settings.get(name) != (title, value)
-        ]
+        changes = []
+        for name, (title, value) in settings.items():
+            old_title, old = self.settings.get(name, (title, "not used"))
+            if old_title != title:  # its unit has changed
+                changes.append(f"{old_title}: {old} → {value} {title[title.rfind('(') :]}")
+            elif old != value:
+                changes.append(f"{title}: {old} → {value}")
         text = "Since the kept case:" if changes else "This case is kept. Now change a setting."
         shown: Blocks = []
         for block in blocks:

@@ -16,7 +16,7 @@ from drlib.ui.controls import Control, Slider, inputs_of
 from drlib.ui.kept import Kept, Listing
 from drlib.ui.picker import Data
 from drlib.ui.saving import SavedOutput
-from drlib.ui.settings import Settings
+from drlib.ui.settings import Settings, parts_of
 from drlib.ui.views import View, is_served
 from drlib.ui.widgets import LAYOUT, LOCK, Toolbar, box, fold
 
@@ -96,7 +96,7 @@ class Page:
     def listing(self, part: Part) -> Listing:
         """The title and value of each control on show that a `part` depends on, by its name."""
         controls = [c for c in self.settings.behind(part.inputs) if self.settings.is_listed(c)]
-        return {control.name: (control.title, control.shown) for control in controls}
+        return {control.name: (control.title, _in_words(control)) for control in controls}
 
     def derive(self, function: Function) -> Function:
         """Share a `function`'s result under its name. It is computed when first needed."""
@@ -250,6 +250,12 @@ class Page:
 def publisher(name: str) -> Callable[..., Any]:
     """What writes a "brief", "script" or "snapshot". `drlib.publishing` supplies each."""
     return entry_points(group="drlib.publishing")[name].load()
+
+
+def _in_words(control: Control) -> str:
+    """A control's value, with any answers on how its file is to be read."""
+    answers = [f"{k} {v}" for k, v in parts_of(control).items() if k not in ("column", "gaps")]
+    return control.shown + f" ({', '.join(answers)})" * bool(answers)
 
 
 def _button(label: str, action: Callable[[], None]) -> ipywidgets.Button:

@@ -6,7 +6,10 @@ from IPython.display import display
 
 from drlib.ui.views import View
 
-OUTDATED = "<p><b>The settings changed after this was worked out. Its own are listed below.</b></p>"
+OUTDATED = (
+    "<p><b>This was saved before it had caught up with the settings. Its own are listed below. "
+    "Run all the cells, and save again.</b></p>"
+)
 
 
 class SavedOutput:

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from drlib.errors import InputError
 from drlib.ui.controls import Control, inputs_of
-from drlib.ui.picker import Data
+from drlib.ui.picker import NONE, Data
 from drlib.ui.widgets import LOCK, set_visible
 
 LINK_LIMIT = 4000
@@ -157,12 +157,12 @@ class Settings:
                         self._reset(control)
                         changed.add(name)
                     if name in wanted and name not in self._unsettled:
-                        before = control.link(), _is_upload(control)
+                        before = control.encode(), parts_of(control)
                         try:
                             control.restore(wanted[name])
                         except InputError as reason:
                             refused.append(f"“{control.label}” keeps its default: {reason}.")
-                        if (control.link(), _is_upload(control)) != before:
+                        if (control.encode(), parts_of(control)) != before:
                             changed.add(name)
         finally:
             self._changing = False
@@ -191,6 +191,13 @@ class Settings:
         for control in self.controls.values():
             if control.when:
                 set_visible(control.box, self.is_shown(control))
+
+
+def parts_of(control: Control) -> dict[str, str]:
+    """What is set for a picker's file, an upload too: its column, gaps and the reader's answers."""
+    if isinstance(control, Data) and control.encode() not in ("", NONE):
+        return control.choice[2]
+    return {}
 
 
 def _is_upload(control: Control) -> bool:

@@ -1,8 +1,11 @@
 """A page whose controls, data preparation and sentences are ready, and which waits for a model."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from functools import cache, wraps
 from types import SimpleNamespace
 from typing import Any
+
+from IPython import get_ipython
 
 from drlib.errors import InputError
 from drlib.ui.blocks import Answer, Notice, Progress, flatten
@@ -85,6 +88,7 @@ class Study(Page):
         self.parts = {name: part for name, part in self.parts.items() if not part.is_dashboard}
         self.settings.derive(function, RETURNED)
         self._show_dashboard(function.__name__, [RETURNED, *inputs_of(self._present)], self._answer)
+        self.parts = {function.__name__: self._dashboard} | self.parts  # it stays the first
         return function
 
     def _controls_for(self, name: str, inputs: Iterable[str]) -> tuple[Control, ...]:
@@ -130,6 +134,13 @@ class Study(Page):
             self._toolbar.send({"do": "script", "text": self.script()})
         except InputError as reason:
             self._toolbar.send({"do": "script", "problem": str(reason)})
+
+
+def one_a_notebook(make: Callable[[], Study]) -> Callable[[], Study]:
+    """In a notebook, give the same page again, so that running its first cell after an edit keeps
+    the settings, the upload and the kept case, and the sections follow the new call."""
+    once = cache(make)
+    return wraps(make)(lambda: once() if get_ipython() else make())
 
 
 def _no_model_yet() -> None:

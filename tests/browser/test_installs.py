@@ -37,7 +37,8 @@ def test_install_serves_from_another_folder(how, environment, tmp_path, new_tab)
     assert (environment / "share/jupyter/voila/templates/drlib/static/vega.js").is_file()
     drlib = environment / "bin" / "drlib"
     subprocess.run([drlib, "lab", "copies", "--copy-only"], check=True, cwd=tmp_path)
-    assert sorted(path.stem for path in (tmp_path / "copies").iterdir()) == PAGES
+    assert sorted(path.stem for path in (tmp_path / "copies").glob("*.ipynb")) == PAGES
+    assert (tmp_path / "copies" / "pictures" / "cba.png").is_file()
     with Server(python=python, cwd=tmp_path) as server:
         tab = new_tab(server.url).open("baselines")
         with tab.new_answer():

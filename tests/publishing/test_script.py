@@ -138,3 +138,6 @@ def test_script_follows_an_edited_cell():
     names["SCALE"] = pd.Series(2, page["load"].index)
     with pytest.raises(InputError, match="uses SCALE, which a script cannot hold"):
         page.script()
+    run(EDITED.replace("SCALE", "meter"), names)
+    with pytest.raises(InputError, match="needs the name meter"):
+        page.script()

@@ -3,7 +3,8 @@
 import pytest
 
 from drlib import InputError, pages
-from tests.support import open_page, run, shown, text_of
+from drlib.publishing import prose
+from tests.support import open_page, run, run_in_kernel, shown, text_of
 
 
 def figures(page):
@@ -39,9 +40,9 @@ def test_there_is_no_result_before_the_model():
 
 def test_a_section_keeps_its_controls_when_its_cell_runs_again():
     page = open_page("baselines")
-    run("@page.section\ndef payment(cut, reward, currency):\n  return 'Mine'", {"page": page})
-    assert [c.name for c in page.parts["payment"].controls] == ["cut", "currency", "reward"]
-    assert [c.name for c in page.parts["gaming"].controls] == ["extra", "retail"]
+    run("@page.section\ndef payment(cut, reward, extra):\n  return 'Mine'", {"page": page})
+    assert [c.name for c in page.parts["payment"].controls] == ["cut", "reward"]
+    assert "extra" in [c.name for c in page.parts["gaming"].controls]  # which had it first
 
 
 @pytest.mark.parametrize("edit", ["scenarios=scenarios", "scenarios=40", "scenarios=scenarios * 1"])
@@ -86,3 +87,28 @@ def test_money_in_another_currency_is_never_subtracted():
     page.keep()
     page.set(programme="france_shed")
     assert figures(page)["Payment"]["kept"].startswith("Kept: ₩")
+    (kept,) = [block for block in shown(page) if block["type"] == "kept"]
+    assert "Flat retail price p (₩/kWh): 124.0 → 164.8 (€/MWh)" in kept["changes"]
+
+
+def test_a_correction_to_an_upload_is_a_change_of_setting():
+    page = open_page("baselines")
+    rows = "".join(f"2024-01-{1 + n // 24:02} {n % 24:02}:00,7\n" for n in range(24 * 31))
+    page.settings.controls["meter"].upload("mine.csv", f"time,kwh\n{rows}".encode())
+    page.keep()
+    page.set(**{"meter.unit": "MWh"})
+    assert page.result.baseline.sum() == 14_000
+    (kept,) = [block for block in shown(page) if block["type"] == "kept"]
+    assert kept["changes"] == ["Data: mine.csv → mine.csv (unit MWh)"]
+
+
+def test_in_a_notebook_an_edited_first_cell_keeps_the_settings_and_moves_the_sections(tmp_path):
+    first = prose.cells("cpp")[1].source
+    code = [
+        first,
+        "@page.section\ndef count(result):\n    return str(len(result.starts))",
+        "page.set(events=2); count = page.parts['count'].view",
+        first.replace('"events": events', '"events": 2 * events'),
+        "assert count.final()[0]['text'] == '4' and list(page.parts) == ['best_design', 'count']",
+    ]
+    run_in_kernel(code, [], tmp_path)

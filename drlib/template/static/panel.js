@@ -2,6 +2,9 @@
 import { make, whenAttached } from "./dom.js";
 import { Screen } from "./blocks.js";
 
+// In a notebook, which may be saved at any time, sections out of sight catch up one at a time.
+let catchingUp = null;
+
 export function panel(model, el) {
   const screen = new Screen();
   const [bar, label] = [make("progress"), make("span")];
@@ -21,15 +24,17 @@ export function panel(model, el) {
     progress ? (bar.value = progress.share) : bar.removeAttribute("value");
     clearTimeout(timer);
     // The copy that a notebook saves takes a moment to draw, so it waits for the reader to pause.
-    if (model.get("saved") && root.dataset.state === "ready") timer = setTimeout(() => model.send({ do: "settled" }), 400);
-    if (!ticket || !inView || ticket === asked) return;
+    if (model.get("saved") && !ticket && !busy) timer = setTimeout(() => model.send({ do: "settled" }), 400);
+    if (catchingUp === root && (!ticket || (stale && !progress))) catchingUp = null;
+    if (!ticket || ticket === asked || !(inView || model.get("saved"))) return;
     // After a change, wait a moment: the reader may still be dragging.
     const wait = !model.get("blocks").length ? 0 : stale && !progress ? 250 : progress ? 0 : 120;
     timer = setTimeout(async () => {
+      if (!inView && (catchingUp ??= root) !== root) return refresh();
       await globalThis.drlibOpening;
       asked = ticket;
       model.send({ do: "next", ticket });
-    }, wait);
+    }, inView || catchingUp === root ? wait : 2000);
   }
 
   async function paint() {
@@ -61,6 +66,8 @@ export function panel(model, el) {
   refresh();
   return () => {
     stopWaiting();
+    clearTimeout(timer);
+    if (catchingUp === root) catchingUp = null;
     observer.disconnect();
     screen.remove();
   };
