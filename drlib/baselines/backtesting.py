@@ -1,9 +1,8 @@
 """Pretend that every day was an event, and compare each baseline with what was really used."""
 
 import warnings
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import MappingProxyType
@@ -12,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from drlib.baselines import engine
+from drlib.baselines.chunks import in_chunks
 from drlib.baselines.estimation import ignored_temperature
 from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
 from drlib.baselines.selection import mean_of
-from drlib.errors import InputError, check_choice, check_count, check_flag
+from drlib.errors import InputError, check_choice, check_flag
 from drlib.series import as_dates, check_portfolio, check_series, resample_load, step_of
 from drlib.series.calendar import Dates
 from drlib.series.checks import as_portfolio
@@ -33,7 +33,6 @@ PASS_MARKS = MappingProxyType(
 # The step at which it tests. Errors partly cancel within a longer one.
 PASS_STEPS = MappingProxyType({"pjm": HOUR, "kpx": HOUR, "rte": HOUR / 2})
 READINGS_A_CHUNK = 200_000  # small enough for a chunk's arrays to stay near the processor's cache
-CHUNKS_IN_FLIGHT = 16
 # Why a rule was tested on under half of a meter's days. `_score` gives a place in this list.
 PROBLEMS = (
     "",
@@ -98,7 +97,8 @@ def backtest(
     window       the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
     holidays     dates that count as days off; none by default
     event_days   dates of real events, which most rules leave out; none by default
-    temperature  a Series in °C, for the regression; none by default. It warns if no rule reads it
+    temperature  a Series in °C, for "regression" and "learned"; none by default. It warns if no
+                 rule reads it
     days         test "working" days, the default, or "all"
     same_days    keep only the days on which every rule has a baseline; False by default
     executor     a `concurrent.futures` pool to share the work; none by default
@@ -117,23 +117,14 @@ def backtest(
     """
     loads, named = as_portfolio(loads), name_rules(rules)
     check_flag("same_days", same_days)
-    if not (executor is None or hasattr(executor, "submit")):
-        raise InputError("executor must be None or a pool, such as ProcessPoolExecutor().")
-    if not (progress is None or callable(progress)):
-        raise InputError("progress must be None or a function of (done, total).")
     trial = Trial(window, as_dates(holidays), as_dates(event_days, "event_days"), temperature, days)
     _warn_if_unread(temperature, list(named.values()))
     size = max(READINGS_A_CHUNK // len(loads), 1) if chunk is None else chunk
-    size, total = check_count("chunk", size, 1), loads.shape[1]
-    jobs = (
-        (loads.iloc[:, first : first + size], list(named.values()), trial, same_days)
-        for first in range(0, total, size)
+    arguments = list(named.values()), trial, same_days
+    parts, total = (
+        list(in_chunks(_score, loads, arguments, size, executor, progress)),
+        loads.shape[1],
     )
-    parts = []
-    for part in _run(jobs, executor):
-        parts.append(part)
-        if progress:
-            progress(min(len(parts) * size, total), total)
 
     columns = np.concatenate(parts, axis=-1).reshape(len(parts[0]), -1)
     events, mean_load, bias, mae, square, problem, *marked = columns
@@ -178,8 +169,8 @@ def replay(
     window       the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
     holidays     dates that count as days off; none by default
     event_days   dates of real events, which most rules leave out; none by default
-    temperature  a Series in °C, for the regression; none by default. It warns if the rule does not
-                 read it
+    temperature  a Series in °C, for "regression" and "learned"; none by default. It warns if the
+                 rule does not read it
     """
     rule, loads = get_rule(rule), check_series(load, "The load").to_frame()
     trial = Trial(window, as_dates(holidays), as_dates(event_days, "event_days"), temperature)
@@ -266,7 +257,10 @@ def _coarsened(
     for place, rule in enumerate(rules):
         floored = rule.adjustment and rule.adjustment.floor is not None
         by_slot = "slot" in (rule.rank, rule.rank_off) or rule.average == "median"
-        if by_slot or floored or (rule.reads_temperature and trial.temperature is not None):
+        fitted = rule.method == "learned" or (
+            rule.reads_temperature and trial.temperature is not None
+        )
+        if by_slot or floored or fitted:
             if rule.adjustment and rule.adjustment.floor:  # it is in kWh an interval
                 floor = rule.adjustment.floor * (step / fine)
                 rule = replace(rule, adjustment=replace(rule.adjustment, floor=floor))
@@ -291,19 +285,6 @@ def _problems(
 
 def _whole(values: np.ndarray) -> np.ndarray:
     return ~np.isnan(values).any(axis=-1)
-
-
-def _run(jobs: Iterable[tuple], executor: Executor | None) -> Iterator[np.ndarray]:
-    if executor is None:
-        yield from (_score(*job) for job in jobs)
-        return
-    waiting: deque[Future[np.ndarray]] = deque()
-    for job in jobs:  # Executor.map would copy every chunk at once
-        waiting.append(executor.submit(_score, *job))
-        if len(waiting) >= CHUNKS_IN_FLIGHT:
-            yield waiting.popleft().result()
-    while waiting:
-        yield waiting.popleft().result()
 
 
 def name_rules(rules: Rules) -> dict[str, Rule]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drlib.baselines import regression
+from drlib.baselines import learned, regression
 from drlib.baselines.grid import Grid
 from drlib.baselines.rules import Adjustment, Rule
 from drlib.baselines.selection import Selection, average, mean_of, select
@@ -23,6 +23,8 @@ class Slots:
         before, after = (0.0, 0.0), (0.0, 0.0)
         if rule.method == "rectangle":
             before, after = (rule.flank, 0), (0, rule.flank)
+        elif rule.method == "learned":
+            before = (learned.HOURS_READ, 0)
         elif rule.adjustment:
             before, after = rule.adjustment.before, rule.adjustment.after or after
         far, near, soon, late = (grid.slots(h, "The adjustment") for h in (*before, *after))
@@ -47,11 +49,19 @@ class History:
     unadjusted: np.ndarray  # (meter, event, slot)
 
 
-def baselines(grid: Grid, days: np.ndarray, slots: Slots, rule: Rule) -> np.ndarray:
-    """The adjusted baseline in the window of each of `days`; NaN where the rule gives none."""
+def baselines(
+    grid: Grid, days: np.ndarray, slots: Slots, rule: Rule, shown: np.ndarray | None = None
+) -> np.ndarray:
+    """The adjusted baseline on each of `days`; NaN where the rule gives none.
+
+    It is for the slots `shown`, by default the window.
+    """
+    shown = slots.window if shown is None else shown
     if rule.method == "rectangle":
-        return rectangle(grid, days, slots).repeat(len(slots.window), axis=-1)
-    wanted = np.concatenate([slots.window, slots.same_day])
+        return rectangle(grid, days, slots).repeat(len(shown), axis=-1)
+    if rule.method == "learned":
+        return learned.predict(grid, days, slots.window, slots.before, shown, rule)
+    wanted = np.concatenate([shown, slots.same_day])
     if rule.method == "regression":
         expected = regression.predict(grid, days, wanted, rule)
     else:
@@ -59,7 +69,7 @@ def baselines(grid: Grid, days: np.ndarray, slots: Slots, rule: Rule) -> np.ndar
         for working in np.unique(grid.working[days]):
             group = grid.working[days] == working
             expected[:, group] = history(grid, days[group], slots, wanted, rule).unadjusted
-    window, same_day = np.split(expected, [len(slots.window)], axis=-1)
+    window, same_day = np.split(expected, [len(shown)], axis=-1)
     if not rule.adjustment:
         return window
     amount = correction(grid.read(days, slots.same_day), same_day, rule.adjustment)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.baselines import engine, regression
+from drlib.baselines import engine, learned, regression
 from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
@@ -86,8 +86,8 @@ def estimate(
     rule         a Rule, or a key of RULES such as "pjm"
     holidays     dates that count as days off; none by default
     event_days   dates of real events, which most rules leave out; none by default
-    temperature  a Series in °C, for the regression; none by default. A note says if the rule does
-                 not read it
+    temperature  a Series in °C, for "regression" and "learned"; none by default. A note says if
+                 the rule does not read it
 
     A past day is passed over if it lacks a reading that the rule needs.
     """
@@ -108,6 +108,9 @@ def estimate(
     if rule.method == "rectangle":
         unadjusted = engine.rectangle(grid, day, slots)[0, 0].repeat(len(shown))
         review = _table(grid, slots, np.array([], int), np.array([], str), np.array([]))
+    elif rule.method == "learned":
+        unadjusted = engine.baselines(grid, day, slots, rule, shown)[0, 0]
+        review = _review_learned(grid, day, slots, rule)
     elif rule.method == "regression":
         unadjusted = regression.predict(grid, day, shown, rule)[0, 0]
         review = _review_regression(grid, day, slots, rule)
@@ -135,6 +138,8 @@ def estimate(
                 f"The rule's floor raises the baseline by {words.energy(lift)}. A meter that runs "
                 "below the floor, as a solar home does, is credited with that for doing nothing."
             )
+    if rule.method == "learned":
+        notes += _unread_clues(grid, day, slots)
     if temperature is not None and not rule.reads_temperature:
         notes.append(ignored_temperature([rule]))
 
@@ -162,7 +167,7 @@ def estimate(
 
 def ignored_temperature(rules: list[Rule]) -> str:
     names = ", ".join(rule.name for rule in rules)
-    return f"The temperature is not used by {names}. The rule 'regression' reads it."
+    return f"The temperature is not used by {names}. The rules 'regression' and 'learned' read it."
 
 
 def _event_index(load: pd.Series, start: When, end: When) -> pd.DatetimeIndex:
@@ -236,6 +241,37 @@ def _review_regression(
     inside = earlier[0] >= 0
     share = weight / (weight.sum() or 1)
     return _table(grid, slots, earlier[0][inside], status[inside], share[inside])
+
+
+def _review_learned(grid: Grid, day: np.ndarray, slots: engine.Slots, rule: Rule) -> pd.DataFrame:
+    """The days of the weighted mean from which the rule starts."""
+    earlier = np.arange(day[0] - 1, max(day[0] - learned.memory(rule), 0) - 1, -1)
+    weight = learned.usual_weights(grid, day, earlier, rule)[0]
+    unread = np.isnan(grid.read(earlier, slots.window)[0]).all(axis=-1)
+    status = np.select(
+        [weight == 0, grid.event[earlier], unread],
+        ["unlike day", "earlier event", "readings missing"],
+        "kept",
+    )
+    kept, needed = status == "kept", rule.days_for(bool(grid.working[day[0]])).needed
+    if kept.sum() < needed:
+        recent = replace(rule, lookback=max(learned.memory(rule), 1))
+        raise InputError(_too_few(recent, grid.dates[day[0]], kept.sum(), needed, status))
+    return _table(grid, slots, earlier, status, weight * kept / (weight @ kept))
+
+
+def _unread_clues(grid: Grid, day: np.ndarray, slots: engine.Slots) -> list[str]:
+    notes = []
+    if lacking := np.isnan(grid.read(day, slots.before)).sum():
+        notes.append(
+            f"The rule lacks {lacking} of the {len(slots.before)} readings before the event."
+        )
+    if (
+        grid.temperature is not None
+        and np.isnan(grid.read(day, slots.window, grid.temperature)).any()
+    ):
+        notes.append("The temperature has a gap in the event, where the rule does without it.")
+    return notes
 
 
 def _table(

@@ -101,6 +101,7 @@ RULES = MappingProxyType(
             rank="slot",
         ),
         "regression": Rule("Time-of-week regression", Days(14), lookback=70, method="regression"),
+        "learned": Rule("Learned", Days(5), Days(3), lookback=180, method="learned"),
     }
 )
 

@@ -136,7 +136,8 @@ class Rule:
     method              "history", the default, averages past days. "regression" fits a level for
                         each time of the week, and temperature if given, on `lookback` days.
                         "rectangle" is flat, at the lower of the mean loads before and after the
-                        event
+                        event. "learned" weighs recent days, the last three hours and temperature
+                        as the meter's own `lookback` days suggest
     flank               the hours that a rectangle reads on each side; 2 by default
     """
 
@@ -154,7 +155,7 @@ class Rule:
     rank_off: Literal["window", "slot", "day"] | None = None
     average: Literal["mean", "median"] = "mean"
     adjustment: Adjustment | None = None
-    method: Literal["history", "regression", "rectangle"] = "history"
+    method: Literal["history", "regression", "rectangle", "learned"] = "history"
     flank: float = 2
 
     def __post_init__(self) -> None:
@@ -174,16 +175,17 @@ class Rule:
         for rank in (self.rank, self.rank_off or self.rank):
             check_choice("rank", rank, ["window", "slot", "day"])
         check_choice("average", self.average, ["mean", "median"])
-        check_choice("method", self.method, ["history", "regression", "rectangle"])
+        check_choice("method", self.method, ["history", "regression", "rectangle", "learned"])
         if self.average == "median" and any(d and d.weights for d in (self.days, self.days_off)):
             raise InputError("A median takes no weights. Use average='mean'.")
-        if self.method == "rectangle" and self.adjustment:
-            raise InputError("A rectangle already rests on the event day, and takes no adjustment.")
+        if self.method in ("rectangle", "learned") and self.adjustment:
+            what = "rectangle" if self.method == "rectangle" else "learned rule"
+            raise InputError(f"A {what} already rests on the event day, and takes no adjustment.")
 
     @property
     def reads_temperature(self) -> bool:
         """Whether a `temperature` has any effect on the baseline."""
-        return self.method == "regression"
+        return self.method in ("regression", "learned")
 
     def days_for(self, working: bool) -> Days:
         """The Days for an event on a `working` day, or else on a day off."""
@@ -200,6 +202,12 @@ class Rule:
             return (
                 f"The baseline is the lower of the mean loads in the {self.flank:g} hours before "
                 "and after the event."
+            )
+        if self.method == "learned":
+            return (
+                "The baseline is a weighted mean of earlier like days, corrected by the latest "
+                "days, the three hours before the event and any temperature. How far to trust each "
+                "is learned from this meter's past."
             )
         if self.method == "regression":
             text = f"The baseline is a level for each time of week, fitted on {self.lookback} days."

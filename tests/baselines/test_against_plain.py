@@ -18,7 +18,7 @@ def ragged(rng, step, days=70):
     return load.mask(rng.random(len(index)) < 0.004)
 
 
-@pytest.mark.parametrize("name", [name for name in RULES if name != "regression"])
+@pytest.mark.parametrize("name", [name for name in RULES if name not in ("regression", "learned")])
 def test_estimate(name):
     rng, compared = np.random.default_rng(list(name.encode())), 0
     for _ in range(8):

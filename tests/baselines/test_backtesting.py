@@ -50,7 +50,7 @@ def test_only_a_few_chunks_wait_at_once(homes):
     with Counting(1) as pool:
         note = lambda done, _: ahead.append(pool.sent - done)  # noqa: E731
         baselines.backtest(homes, "pjm", executor=pool, chunk=1, progress=note)
-    assert max(ahead) < baselines.backtesting.CHUNKS_IN_FLIGHT < homes.shape[1]
+    assert max(ahead) < baselines.chunks.CHUNKS_IN_FLIGHT < homes.shape[1]
 
 
 def test_scores_stay_meaningful_near_zero(homes):
