@@ -1,6 +1,7 @@
 """Which contract should an aggregator offer? The agent-based model of Akkoyun (2018).
 
-Power is in MW and energy in MWh. Money is in the thesis's symbolic units: one buys a MWh.
+Power is in MW and energy in MWh. Money is in the thesis's symbolic units, of which one buys a MWh,
+unless the Operator and the Contract are given a price.
 """
 
 from drlib.aggregator.assessment import Assessment, Tolerance, assess

@@ -22,9 +22,9 @@ ALMOST = 1 - 1e-9
 class Tolerance:
     """How far a measured reduction may stray from its order. The limits are the thesis's.
 
-    lower   an hour under this share of its order fails
-    upper   an hour is credited with at most this share
-    daily   a day under this share fails as a whole, whatever its hours did
+    lower   an hour under this share of its order fails; 0.75
+    upper   an hour is credited with at most this share; 1.25
+    daily   a day under this share fails as a whole, whatever its hours did; 0.9
     floor   a load above the baseline counts as no reduction, not as a negative one. The thesis
             does not say; without it, non-performance is near three times the published share
     count   what a failed day costs: its "net" shortfall, or "both" that and its failed hours'.
@@ -47,7 +47,12 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Assessment:
-    """One order's result in MWh: numbers from `assess`, and arrays inside a simulation."""
+    """One order's result in MWh: numbers from `assess`, and arrays inside a simulation.
+
+    credit           the reduction that counts
+    stock_used       what the order takes from the yearly stock
+    non_performance  the shortfall that is fined
+    """
 
     credit: Any
     stock_used: Any
@@ -55,7 +60,12 @@ class Assessment:
 
 
 def assess(order: float, measured: ArrayLike, tolerance: Tolerance | None = None) -> Assessment:
-    """Test one day: an `order` in MW, and the reduction `measured` in each of its hours in MW."""
+    """Test one day's order.
+
+    order      the reduction asked for, in MW
+    measured   baseline less metered load in each of its hours, in MW
+    tolerance  the limits of the tests; by default the thesis's Tolerance
+    """
     order = check_number("The order", order, 0)
     tolerance = Tolerance() if tolerance is None else check_kind("tolerance", tolerance, Tolerance)
     hours = check_numbers("measured", measured)

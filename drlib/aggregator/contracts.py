@@ -50,19 +50,20 @@ def _works_hour_by_hour(rule: Rule) -> bool:
 class Contract:
     """What the aggregator offers its consumers, and when the operator calls. SBOB by default.
 
-    allocation  orders are shared by "mean" load, standard deviation ("sd") or "flexible" load
-    timing      orders come "monthly", or in one "block" of consecutive working days
-    pay         a "lump_sum" for the consumer's stock, `price` a MWh ordered ("per_order"), or the
-                same scaled by the order's "spot" price, as are its fines
-    stock       the consumers' stocks together, as a multiple of the aggregator's; None for no
-                limit. They are split by mean load if orders are, and otherwise by sd. A lump sum
-                without a limit is paid on a multiple of 1
-    penalty     the fine for a MWh of non-performance, as a multiple of `price`
-    price       units of money a MWh
-    tolerance   the limits of the consumers' tests
-    baseline    a baseline rule or its name, or "true_load" for a measurement without error
-    eligible    a consumer takes orders while it has "any" stock, or only while it has "enough"
-                for its usual share of this one. Section 6.1 can be read either way
+    allocation  orders are shared by "mean" load, standard deviation ("sd", the default) or
+                "flexible" load
+    timing      orders come "monthly", or in one "block" of consecutive working days, the default
+    pay         a "lump_sum" for the consumer's stock, `price` a MWh ordered ("per_order", the
+                default), or the same scaled by the order's "spot" price, as are its fines
+    stock       the consumers' stocks together, as a multiple of the aggregator's; by default None,
+                for no limit. They are split by mean load if orders are, and otherwise by sd. A lump
+                sum without a limit is paid on a multiple of 1
+    penalty     the fine for a MWh of non-performance, as a multiple of `price`; 1.5
+    price       money a MWh, in the Operator's currency; 1
+    tolerance   the limits of the consumers' tests; the thesis's Tolerance
+    baseline    a baseline rule or its name, or "true_load" for no error; "turkey"
+    eligible    a consumer takes orders while it has "any" stock, the default, or only while it has
+                "enough" for its usual share of this one. Section 6.1 can be read either way
     """
 
     allocation: Literal["mean", "sd", "flexible"] = "sd"
@@ -98,16 +99,18 @@ class Contract:
 class Operator:
     """The operator's contract with the aggregator (Table 5.1), and how it gives orders.
 
-    share       the contracted power, as a share of the consumers' summed standard deviations
-    hours       the stock is this many hours of that power
-    price       units of money a MWh of stock, paid whatever happens
-    penalty     the fine for a MWh of non-performance, as a multiple of `price`
-    durations   the hours that an order may last. The thesis gives no odds, so they are equal
-    shuffle     draw durations at random; if False, take them in turn
-    pause       hours between the halves of an 8-hour order. The thesis says only "4 + 4"
-    last_order  when stock is short, ask for "exact"ly what is left, over the fewest hours, or
-                for "whole_hours" at full power. Table 8.6 fits both
-    tolerance, baseline   as in Contract, for the portfolio as a whole
+    share       the contracted power, as a share of the consumers' summed standard deviations; 1/3
+    hours       the stock is this many hours of that power; 72
+    price       money a MWh of stock, paid whatever happens; 1
+    penalty     the fine for a MWh of non-performance, as a multiple of `price`; 1.5
+    durations   the hours that an order may last; (4, 8, 12), with equal odds
+    shuffle     draw durations at random, the default; if False, take them in turn
+    pause       hours between the halves of an 8-hour order; 2. The thesis says only "4 + 4"
+    last_order  when stock is short, ask for "exact"ly what is left, over the fewest hours (the
+                default), or for "whole_hours" at full power. Table 8.6 fits both
+    tolerance, baseline  as in Contract, for the portfolio as a whole
+    currency    a code such as "EUR", which labels both contracts' money; by default None, for the
+                thesis's symbolic units
     """
 
     share: float = 1 / 3
@@ -120,8 +123,11 @@ class Operator:
     last_order: Literal["exact", "whole_hours"] = "exact"
     tolerance: Tolerance = Tolerance()  # noqa: RUF009 (it is frozen)
     baseline: Rule | str = "turkey"
+    currency: str | None = None
 
     def __post_init__(self) -> None:
+        if self.currency is not None:
+            check_kind("currency", self.currency, str)
         check_number("The contracted share", self.share, 1e-6, 100)
         check_number("The contracted hours", self.hours, 1, 8760)
         check_number("The operator's price", self.price, 0, 1e12)
@@ -143,10 +149,10 @@ class Response:
 
     minimum_sds    no consumer goes below its mean load less this many standard deviations, nor
                    below zero. The thesis gives no value; 2 leaves nearly every order possible
-    effort         the share of its order that a gaming consumer tries to cut
-    gamers         the share of consumers to whom `effort` applies, spread evenly through the list
-    payback        the share of a cut that is used later instead
-    payback_hours  it returns evenly over this many hours after each stretch of an order
+    effort         the share of its order that a gaming consumer tries to cut; 1
+    gamers         the share of consumers to whom `effort` applies, spread through the list; 1
+    payback        the share of a cut that is used later instead; 0
+    payback_hours  it returns evenly over this many hours after each stretch of an order; 4
     """
 
     minimum_sds: float = 2.0

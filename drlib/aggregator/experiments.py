@@ -9,7 +9,7 @@ import pandas as pd
 
 from drlib.aggregator.contracts import Contract, Operator, Response
 from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_up
-from drlib.aggregator.portfolios import Portfolio
+from drlib.aggregator.portfolios import HISTORY_DAYS, YEAR_DAYS, Portfolio
 from drlib.errors import InputError, check_choice, check_count, check_kind
 from drlib.results import Headline, Result
 
@@ -19,22 +19,36 @@ MOST_ACCOUNTS = 2_000_000  # runs × consumers in all
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome(Result):
-    """The runs of one contract. Energy is in MWh a year, and money in units a year."""
+    """The runs of one contract. Energy, in MWh, and money are totals over its `period`."""
 
     _setting: Setting = field(repr=False)
     _totals: Mapping[str, np.ndarray] = field(repr=False)  # by run, and some by consumer too
 
     @property
     def contract(self) -> Contract:
+        """The Contract that was played."""
         return self._setting.contract
 
     @property
     def power_mw(self) -> float:
+        """The power that the operator has contracted."""
         return self._setting.power_mw
 
     @property
     def stock_mwh(self) -> float:
+        """The aggregator's opening stock."""
         return self._setting.stock_mwh
+
+    @property
+    def currency(self) -> str | None:
+        """The Operator's code for money, or None for the thesis's symbolic units."""
+        return self._setting.operator.currency
+
+    @property
+    def period(self) -> str:
+        """What a run covers: "a year", or "in 120 working days" if the meters allow no more."""
+        days = len(self._setting.portfolio.days) - HISTORY_DAYS
+        return "a year" if days >= YEAR_DAYS else f"in {days} working days"
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -84,22 +98,27 @@ class Outcome(Result):
         )
 
     def with_penalty(self, penalty: float) -> "Outcome":
-        """The same years at another penalty ratio. No one's behaviour depends on it."""
+        """The same years at another `penalty` ratio. No one's behaviour depends on it."""
         contract = replace(self.contract, penalty=penalty)
         return Outcome(replace(self._setting, contract=contract), self._totals)
 
     def sensitivity(self, penalties: Iterable[float] = (1.2, 1.5, 1.7)) -> pd.DataFrame:
-        """The mean year at each penalty ratio (section 8.2)."""
+        """The mean run at each ratio in `penalties`: by default section 8.2's 1.2, 1.5 and 1.7."""
         ratios = list(penalties) if isinstance(penalties, Iterable) else []
         if not ratios:
             raise InputError("List the penalty ratios to try, such as [1.2, 1.5, 1.7].")
         means = {ratio: self.with_penalty(ratio).runs.mean() for ratio in ratios}
-        return pd.DataFrame(means).T.drop(columns="data_set").rename_axis("penalty")
+        table = pd.DataFrame(means).T.drop(columns="data_set").rename_axis("penalty")
+        table.attrs = {"currency": self.currency, "period": self.period}
+        return table
 
     def interval(
         self, column: str = "profit", *, minus: "Outcome | None" = None
     ) -> tuple[float, float]:
         """The 95% confidence interval of a column's mean, or of its lead over another outcome.
+
+        column  of `runs`; "profit" by default
+        minus   an Outcome with as many runs, to take off run by run; none by default
 
         Runs on one data set are not independent, so with several it rests on their means.
         """
@@ -128,7 +147,8 @@ class Outcome(Result):
         return self.runs.reset_index()
 
     def _title(self) -> str:
-        return f"Contract {self.contract.code}: the mean of {len(self.runs):,} simulated years"
+        runs = "simulated years" if self.period == "a year" else f"runs, each {self.period}"
+        return f"Contract {self.contract.code}: the mean of {len(self.runs):,} {runs}"
 
     def _headlines(self) -> dict[str, Headline]:
         year = self.runs.mean()
@@ -140,7 +160,10 @@ class Outcome(Result):
             "obedient_penalties": "Of those, for orders obeyed",
             "own_penalty": "Aggregator's own fines",
         }
-        lines = {name: Headline(label, year[name], "units") for name, label in money.items()}
+        lines = {
+            name: Headline(label, year[name], self.currency or "units")
+            for name, label in money.items()
+        }
         return lines | {"power_mw": Headline("Contracted power", self.power_mw, "MW")}
 
     @cached_property
@@ -163,11 +186,17 @@ def experiment(
     replications: int = 150,
     seed: int = 0,
 ) -> Outcome:
-    """Play a Contract, or a scenario such as "SBOB", through many years.
+    """Play a contract through many years.
 
-    Generated consumers get a new data set every 15 runs, so 150 is the thesis's 10 × 15. A run
-    has the same loads and the same planned orders under every contract. Without a portfolio, it
-    is `generate(seed=seed)`.
+    contract      a Contract, or a key of SCENARIOS; "SBOB" by default
+    portfolio     the consumers; by default `generate(seed=seed)`
+    response      how they answer an order; by default a Response that cuts all of it
+    operator      the Operator's contract and orders; the thesis's by default
+    replications  how many years; 150 by default
+    seed          of the orders; 0 by default
+
+    Generated consumers get a new data set every 15 runs, so 150 is the thesis's 10 × 15. A run has
+    the same loads and the same planned orders under every contract.
     """
     setting = set_up(contract, portfolio, response, operator, seed)
     count = len(setting.shares)
@@ -187,7 +216,15 @@ def simulate(
     replications: int = 150,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A row a run: the `runs` of `experiment`."""
+    """A row a run: the `runs` of `experiment`.
+
+    contract      a Contract, or a key of SCENARIOS; "SBOB" by default
+    portfolio     the consumers; by default `generate(seed=seed)`
+    response      how they answer an order; by default a Response that cuts all of it
+    operator      the Operator's contract and orders; the thesis's by default
+    replications  how many years; 150 by default
+    seed          of the orders; 0 by default
+    """
     outcome = experiment(
         contract,
         portfolio,

@@ -15,6 +15,9 @@ from drlib.errors import check_count
 class Ledger:
     """Every order of one run. A cancelled order is listed, and asks for 0 MW.
 
+    contract        the Contract that was played
+    operator        the Operator
+    stock_mwh       the aggregator's opening stock
     orders          a row an order, between the operator and the aggregator
     hours           a row for each of its hours
     consumers       a row for each order and consumer
@@ -41,7 +44,15 @@ def ledger(
     operator: Operator | None = None,
     seed: int = 0,
 ) -> Ledger:
-    """The record of row `run` of `simulate`, given the same arguments."""
+    """The record of one row of `simulate`, given the same arguments.
+
+    contract   a Contract, or a key of SCENARIOS; "SBOB" by default
+    portfolio  the consumers; by default `generate(seed=seed)`
+    response   how they answer an order; by default a Response that cuts all of it
+    operator   the Operator's contract and orders; the thesis's by default
+    run        the row's number; 0 by default
+    seed       of the orders; 0 by default
+    """
     setting = set_up(contract, portfolio, response, operator, seed)
     turns = list(play(setting, np.array([check_count("run", run, 0, 1e9)])))
     parts = [_columns(setting, number, turn) for number, turn in enumerate(turns, start=1)]

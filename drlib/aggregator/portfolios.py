@@ -43,9 +43,10 @@ class Portfolio:
     spot: np.ndarray | None = field(default=None, repr=False)
 
     def with_prices(self, prices: pd.Series) -> "Portfolio":
-        """Add spot prices, in any currency: only their shape is used. A negative one counts as 0.
+        """Add spot `prices`, in any currency: only their shape is used.
 
-        Prices of other years are moved to the same season. `notes` says what was done.
+        A negative one counts as 0. Prices of other years are moved to the same season. `notes` says
+        what was done.
         """
         days = self.days[HISTORY_DAYS:]
         hours = pd.date_range(days[0], days[-1] + 23 * HOUR, freq="h")
@@ -69,9 +70,11 @@ def generate(
     Means lie from 32 to 56 MW, and standard deviations from 0.79 to 7.88 MW, summing to 600 MW
     for 105 consumers. Loads are independent, and have no daily shape.
 
+    consumers    how many; 105 by default
     persistence  the share of an hour's deviation that lasts into the next. 0.9 is an assumption
     season       each mean swings by this share either way over the year, highest in January. The
-                 contract and the minimum loads stay as they are without it
+                 contract and the minimum loads stay as they are without it. 0 by default
+    seed         of their means and loads; 0 by default
     """
     count = check_count("The number of consumers", consumers, 1, MOST_CONSUMERS)
     persistence = check_number("The persistence", persistence, 0, 0.9999)
@@ -105,6 +108,10 @@ def from_meters(
     loads: pd.DataFrame, *, holidays: Dates = (), most: int = MOST_CONSUMERS
 ) -> Portfolio:
     """A portfolio from readings in kWh an interval, with a column a meter.
+
+    loads     the readings, hourly or finer, on at least 75 working days
+    holidays  dates that are not working days; none by default
+    most      the most meters to take; 2,000 by default
 
     The contract runs on the latest 253 working days, or as many as follow 45 of history. Means
     and standard deviations come from all of those days. One gap is a gap in the portfolio's sum,

@@ -77,6 +77,8 @@ def doubts(setup: Setup) -> dict[tuple[str, str], dict[str, Any]]:
         ("decline_losses", terms.decline_losses, "Decline losing calls", "Answer every call"),
     ]:
         changes[off if value else on, "Switched"] = {name: not value}
+    if not terms.network_charges:  # an owner who paid them would not answer calls at a loss
+        changes["Increases pay charges", "Switched"]["decline_losses"] = True
     return changes
 
 

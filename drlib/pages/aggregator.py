@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from drlib import aggregator, charts, replication, ui, words
-from drlib.aggregator import Contract, Outcome, Portfolio, Response
+from drlib.aggregator import Contract, Operator, Outcome, Portfolio, Response
+from drlib.charts.aggregator.accounts import amount
 from drlib.datasets import Dataset
 from drlib.pages.published import beside_the_paper
 
@@ -20,7 +21,11 @@ BASELINES = {
     "kpx_mid_6_10": "Korea: middle 6 of 10",
     "true_load": "True load, for consumers",
 }
+CURRENCIES = {"none": "The thesis's units"} | {code: code for code in words.SYMBOLS}
+# Round, assumed prices to start from. The thesis's is 1.
+PRICES = {"none": 1, "TRY": 4000, "KRW": 150_000}
 SHARE: dict[str, Any] = {"step": 0.05, "format": ".0%"}
+SHORT = "The stock is a whole year's all the same, so do not scale these sums up."
 FIRST_YEARS, YEARS = 15, 150
 
 
@@ -34,10 +39,11 @@ def page() -> ui.Study:
         present=present,
         drafts=drafts,
         derived=[
-            *(terms, contract, response, consumers, portfolio, replications, consumer),
+            *(terms, operator, contract, response, consumers, portfolio, replications, consumer),
             *(measurements, scenarios, sharings, variations),
         ],
         say=[order, fourteen, stocks, what_if, left_out, beside_the_paper],
+        presets={"In euros": {"currency": "EUR"}},
         reset="Back to the thesis's settings",
     )
 
@@ -53,6 +59,17 @@ def _controls() -> list[ui.Control]:
             default=1.5,
             main=True,
             help="The fine for a missing MWh, as a multiple of the pay for one.",
+        ),
+        ui.Choice("currency", "Currency", CURRENCIES, help="The thesis's money is symbolic."),
+        ui.Slider(
+            "price",
+            "Price",
+            values=[n * 10**k for k in range(7) for n in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)],
+            default=lambda currency: PRICES.get(currency, 100),
+            unit=lambda currency: (
+                f"{'units' if currency == 'none' else words.currency(currency)}/MWh"
+            ),
+            help="Assumed. The operator and the aggregator both pay it.",
         ),
         ui.Choice(
             "allocation",
@@ -73,7 +90,7 @@ def _controls() -> list[ui.Control]:
             "Consumers are paid",
             PAY,
             default="per_order",
-            help="One unit of money a MWh, on average.",
+            help="The price for each MWh, on average.",
         ),
         ui.Data(
             "prices",
@@ -218,11 +235,18 @@ def terms(
     upper: float,
     daily: float,
     baseline: str,
+    price: float,
 ) -> Contract:
     """The contract, but for its penalty ratio."""
     limit = size if stock == "limited" else None
     tolerance = aggregator.Tolerance(lower, upper, daily)
-    return Contract(allocation, timing, pay, limit, tolerance=tolerance, baseline=baseline)
+    return Contract(
+        allocation, timing, pay, limit, price=price, tolerance=tolerance, baseline=baseline
+    )
+
+
+def operator(price: float, currency: str) -> Operator:
+    return Operator(price=price, currency=None if currency == "none" else currency)
 
 
 def contract(terms: Contract, penalty: float) -> Contract:
@@ -254,16 +278,16 @@ def consumer(portfolio: Portfolio, rank: float) -> str:
     return by_variability[round(rank * (len(by_variability) - 1))]
 
 
-def measurements(contract: Contract) -> dict[str, tuple[Contract, aggregator.Operator]]:
+def measurements(contract: Contract, operator: Operator) -> dict[str, tuple[Contract, Operator]]:
     """Both contracts, under each way of measuring."""
-    usual, exact = aggregator.Operator(), aggregator.Operator(baseline="true_load")
-    ways = {name: (replace(contract, baseline=rule), usual) for rule, name in BASELINES.items()}
+    exact = replace(operator, baseline="true_load")
+    ways = {name: (replace(contract, baseline=rule), operator) for rule, name in BASELINES.items()}
     return ways | {"True load, for everyone": (replace(contract, baseline="true_load"), exact)}
 
 
 def scenarios(contract: Contract) -> dict[str, Contract]:
-    """The thesis's fourteen, with this page's penalty, limits and baseline."""
-    kept = {name: getattr(contract, name) for name in ("penalty", "tolerance", "baseline")}
+    """The thesis's fourteen, with this page's price, penalty, limits and baseline."""
+    kept = {name: getattr(contract, name) for name in ("price", "penalty", "tolerance", "baseline")}
     return {code: replace(offer, **kept) for code, offer in aggregator.SCENARIOS.items()}
 
 
@@ -297,45 +321,47 @@ def variations(
 def drafts(page: ui.Study) -> Iterator[Any]:
     if "years" not in page.settings.known:  # a new penalty ratio only reprices them
         yield page.trial(replications=FIRST_YEARS)
-        yield ui.Progress(FIRST_YEARS / YEARS, f"Simulating all {YEARS} years…")
+        yield ui.Progress(FIRST_YEARS / YEARS, f"Simulating all {YEARS} runs…")
 
 
 def present(result: Outcome) -> list[Any]:
     year, each = result.runs.mean(), result.consumers["profit"]
-    share = f"{words.percent(year['profit'] / year['income'])} of what it is paid"
+    share = f"on {amount(year['income'], result.currency)} of income"
     without = year["profit"] - year["obedient_penalties"]
     losers = f"{(each < 0).sum() or 'none'} of {len(each)} at a loss"
-    years = f"{len(result.runs)} years simulated"
+    years, money = f"{len(result.runs)} runs simulated", result.currency or ""
     return [
         ui.Answer(_answer(result)),
-        ui.Figure.of("Aggregator's profit", year["profit"], "", share),
-        ui.Figure.of("Without fines for error", without, "", "if none who obeyed were fined"),
-        ui.Figure.of("Consumers' profit", year["consumer_profit"], "", losers),
+        ui.Figure.of("Aggregator's profit", year["profit"], money, share),
+        ui.Figure.of("Without fines for error", without, money, "if none who obeyed were fined"),
+        ui.Figure.of("Consumers' profit", year["consumer_profit"], money, losers),
         ui.Figure.of(f"Contract {result.contract.code}", result.power_mw, "MW", years),
         result.plot(),
-        " ".join(result.notes) or None,
+        " ".join([*result.notes, *[SHORT] * (result.period != "a year")]) or None,
     ]
 
 
 def _answer(outcome: Outcome) -> str:
     year, spread = outcome.runs.mean(), outcome.runs["profit"].quantile([0.05, 0.95])
-    profit, low, high = map(words.number, [year["profit"], *spread])
-    text = f"The aggregator's profit is {profit} units of money a year"
-    text += f" ({low} to {high} in 9 years of 10)."
+    profit = words.quantity(year["profit"], outcome.currency or "units")
+    low, high = (amount(value, outcome.currency) for value in spread)
+    share = words.percent(year["profit"] / year["income"])
+    text = f"The aggregator's profit is {share} of what the operator pays it: "
+    text += f"{profit} {outcome.period} ({low} to {high} in 9 runs of 10)."
     if (fines := year["consumer_penalties"]) <= 0:
         return f"{text} No consumer pays a fine."
     obedient = words.percent(year["obedient_penalties"] / fines)
     taken = fines / year["consumer_pay"]
     cost = words.percent(taken) + " of" if taken < 1 else "more than all"
     return (
-        f"{text} Fines bring in {words.number(fines)}, or {cost} consumers' pay. "
+        f"{text} Fines bring in {amount(fines, outcome.currency)}, or {cost} consumers' pay. "
         f"Those who did as asked pay {obedient} of them."
     )
 
 
 def order(book: aggregator.Ledger, number: int, consumer: str) -> str:
     """Which order the charts show."""
-    return f"Order {number} of this year's {len(book.orders)}, for consumer {consumer} and for all."
+    return f"Order {number} of this run's {len(book.orders)}, for consumer {consumer} and for all."
 
 
 def fourteen(outcomes: Mapping[str, Outcome], consumers: Portfolio) -> list[Any]:
@@ -343,8 +369,10 @@ def fourteen(outcomes: Mapping[str, Outcome], consumers: Portfolio) -> list[Any]
     if consumers.metered or len(consumers.consumers) != 105:
         note = "The thesis's values are shown only beside 105 generated consumers."
         return [charts.aggregator.scenarios(outcomes), note]
-    note = "The thesis's values are for its own settings. Its MBOC is probably a copy of DMOB."
-    return [charts.aggregator.scenarios(outcomes, replication.aggregator.PROFITS), note]
+    note = "The thesis's values are for its own settings, at this page's price. "
+    note += "Its MBOC is probably a copy of DMOB."
+    published = replication.aggregator.PROFITS * outcomes["SBOB"].contract.price
+    return [charts.aggregator.scenarios(outcomes, published), note]
 
 
 def stocks(outcomes: Mapping[float, Outcome]) -> pd.DataFrame:
@@ -353,7 +381,7 @@ def stocks(outcomes: Mapping[float, Outcome]) -> pd.DataFrame:
         (words.percent(size), words.percent((o.runs["passed_over"] > 0).mean()), _mean(o, "profit"))
         for size, o in outcomes.items()
     ]
-    return pd.DataFrame(rows, columns=["Consumers' stock", "Years in which one runs out", "Profit"])
+    return pd.DataFrame(rows, columns=["Consumers' stock", "Runs in which one runs out", "Profit"])
 
 
 def what_if(outcomes: Mapping[str, Outcome], consumers: Portfolio) -> list[Any]:
@@ -362,12 +390,12 @@ def what_if(outcomes: Mapping[str, Outcome], consumers: Portfolio) -> list[Any]:
         (
             name,
             _mean(o, "profit"),
-            " to ".join(map(words.number, o.runs["profit"].quantile([0.05, 0.95]))),
-            _mean(o, "saved"),
+            " to ".join(amount(x, o.currency) for x in o.runs["profit"].quantile([0.05, 0.95])),
+            words.number(o.runs["saved"].mean()),
         )
         for name, o in outcomes.items()
     ]
-    table = pd.DataFrame(rows, columns=["Case", "Profit", "In 9 years of 10", "MWh saved"])
+    table = pd.DataFrame(rows, columns=["Case", "Profit", "In 9 runs of 10", "MWh saved"])
     return [table, " ".join(outcomes["Spot prices"].notes[len(consumers.notes) :]) or None]
 
 
@@ -382,4 +410,4 @@ def left_out(consumers: Portfolio) -> Any:
 
 
 def _mean(outcome: Outcome, column: str) -> str:
-    return words.number(outcome.runs[column].mean())
+    return amount(outcome.runs[column].mean(), outcome.currency)

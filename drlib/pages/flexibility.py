@@ -1,9 +1,9 @@
 """The storage heaters page: following prices, balancing, and both."""
 
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -151,18 +151,28 @@ def setup(
     return flexibility.Setup(appliance, day_ahead, market, terms, level, spread, scale_up=False)
 
 
-def other_ways(setup: flexibility.Setup) -> tuple[flexibility.Setup, dict[str, float]]:
-    """The setup, and the gain from both under each other treatment of network charges."""
-    terms, changes = setup.terms, {}
-    if terms.network_charges:
-        changes["uncharged"] = {"network_charges": False, "decline_losses": False}
-    if not (terms.network_charges and terms.decline_losses):
-        changes["charged"] = {"network_charges": True, "decline_losses": True}
-    gains = {}
-    for name, change in changes.items():
-        runs = flexibility.simulate(implicit=True, scenarios=FEW, setup=setup.change(**change))
-        gains[name] = (runs["implicit_benefit"] + runs["explicit_benefit"]).mean()
-    return setup, gains
+def other_ways(setup: flexibility.Setup) -> Callable[[Cases], str]:
+    """Words a result's gain under other rules for network charges. It simulates them only once."""
+    own = cache(partial(_other_ways, setup))
+    return lambda result: own() if result.setup is setup else _other_ways(result.setup)
+
+
+def _other_ways(setup: flexibility.Setup) -> str:
+    def about(charged: bool) -> str:
+        changed = setup.change(network_charges=charged, decline_losses=charged)
+        runs = flexibility.simulate(implicit=True, scenarios=FEW, setup=changed)
+        gain = (runs["implicit_benefit"] + runs["explicit_benefit"]).mean()
+        return f"about {charts.flexibility.money(float(f'{gain:.2g}'), setup.currency)}"
+
+    if not setup.terms.network_charges:
+        return (
+            "If extra use pays network charges and VAT, and losing calls are declined, "
+            f"both gain {about(True)}."
+        )
+    text = f"With no network charges, as in the paper, both gain {about(False)}"
+    if not setup.terms.decline_losses:
+        text += f"; with them, declining the calls that lose money makes it {about(True)}"
+    return f"{text}."
 
 
 def cautions(spot: Any, imbalance: Any, currency: str | None, exchange: float) -> list[ui.Notice]:
@@ -218,7 +228,7 @@ def drafts(page: ui.Study) -> Iterator[Any]:
 
 
 def present(
-    result: Cases, cautions: list[ui.Notice], period: str | None, other_ways: Any
+    result: Cases, cautions: list[ui.Notice], period: str | None, other_ways: Callable[[Cases], str]
 ) -> list[Any]:
     money = partial(charts.flexibility.money, currency=result.currency)
 
@@ -244,10 +254,12 @@ def present(
     )
     if result.setup.scale_up and not result.whole_year:  # an edited cell
         opening, each = "Following", f" {period_of(gain)}"
+    # The first draft does not wait for the second figure.
+    otherwise = "" if len(gain) == FIRST_PIECE else f" {other_ways(result)}"
     return [
         ui.Answer(
             f"{opening} prices gains {implicit}{each}, balancing {explicit}, and both {both}"
-            f"{share}. {_other_way(result, *other_ways)} {verdict}"
+            f"{share}. {verdict}{otherwise}"
         ),
         [figure(label, gain[case]) for case, label in CASES.items()],
         figure("Effect of combining", change, signed=True),
@@ -257,26 +269,6 @@ def present(
         period,
         f"The appliance's bill with neither response is {money(bill)} {period_of(gain)}.",
     ]
-
-
-def _other_way(result: Cases, setup: flexibility.Setup, gains: dict[str, float]) -> str:
-    if result.setup is not setup:  # an edited cell
-        _, gains = other_ways(result.setup)
-    about = {
-        name: f"about {charts.flexibility.money(gain, result.currency)}"
-        for name, gain in gains.items()
-    }
-    if "uncharged" not in about:
-        return (
-            "But if extra use pays network charges and VAT, and losing calls are declined, "
-            f"both gain {about['charged']}."
-        )
-    declining = (
-        f"; with them, declining losing calls makes it {about['charged']}"
-        if "charged" in about
-        else ""
-    )
-    return f"With no network charges, as in the paper, both gain {about['uncharged']}{declining}."
 
 
 def needs_a_year(result: Cases) -> str:

@@ -83,8 +83,9 @@ def test_the_page_answers_both_ways():
         answer = text_of(shown(page), "answer")
         assert "of the bill" in answer
         answers.append(re.findall(r"both (?:gain about )?€(\d+)", answer))
-    assert answers[0] == answers[1][::-1]
-    assert int(answers[0][0]) > 2 * int(answers[0][1])
+    (paper, about_charged), (charged, about_paper) = (map(int, pair) for pair in answers)
+    assert (about_paper, about_charged) == pytest.approx((paper, charged), abs=5)
+    assert paper > 2 * charged
 
 
 def test_the_page_keeps_to_the_days_and_currency_given(week, tmp_path, monkeypatch):

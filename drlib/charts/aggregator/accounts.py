@@ -1,4 +1,4 @@
-"""Charts of the money, over many simulated years. It is in the thesis's symbolic units."""
+"""Charts of the money, over many simulated years."""
 
 import textwrap
 from collections.abc import Mapping
@@ -15,8 +15,13 @@ from drlib.charts.parts import colours, finish, tip
 from drlib.charts.theme import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, SKY
 from drlib.errors import InputError
 
-MONEY = "Units of money a year"
+_SHORT = {"labelExpr": "abs(datum.value) < 1e3 ? datum.label : format(datum.value, '~s')"}
 _WRAPPED = {"labelExpr": "split(datum.label, '|')", "labelBaseline": "middle"}
+
+
+def amount(value: float, currency: str | None, *, signed: bool = False) -> str:
+    """Money in a currency, or a bare number of the thesis's units."""
+    return words.quantity(value, currency or "", signed=signed)
 
 
 def money(outcome: Outcome) -> alt.LayerChart:
@@ -41,17 +46,19 @@ def money(outcome: Outcome) -> alt.LayerChart:
             "end": [*ends, ends[-1]],
             "amount": [*amounts, ends[-1]],
             "shade": [*shades, BLUE],
-            "label": [words.number(amount, signed=True) for amount in amounts]
-            + [words.number(ends[-1])],
+            "label": [amount(step, outcome.currency, signed=True) for step in amounts]
+            + [amount(ends[-1], outcome.currency)],
         }
     )
     table["right"] = table[["start", "end"]].max(axis=1).clip(lower=0)
     # Labels sit right of their bars, so the scale needs room beyond the longest.
-    table["room"] = table["right"].max() + 0.22 * np.ptp(np.append(ends, 0))
+    table["room"] = table["right"].max() + (0.45 if outcome.currency else 0.22) * np.ptp(
+        np.append(ends, 0)
+    )
     y = alt.Y("step:N", sort=None, title=None, axis=_WRAPPED | {"labelOffset": -5})
-    scale, axis = {"nice": False, "padding": 6}, {"tickCount": 5}
+    scale, axis = {"nice": False, "padding": 6}, {"tickCount": 5, **_SHORT}
     bars = alt.Chart(table, mark={"type": "bar", "height": {"band": 0.7}}).encode(
-        x=alt.X("start:Q", title=MONEY, scale=scale, axis=axis),
+        x=alt.X("start:Q", title=f"Money ({_unit(outcome)})", scale=scale, axis=axis),
         x2=alt.X2("end"),
         y=y,
         color=alt.Color("shade:N", scale=None),
@@ -73,7 +80,7 @@ def money(outcome: Outcome) -> alt.LayerChart:
     return finish(
         alt.layer(room, zero, bars, labels),
         f"Where the money goes: {title}",
-        "The aggregator's mean year. Each bar starts where the one above it ends.",
+        "The aggregator's mean run. Each bar starts where the one above it ends.",
         height=215,
     )
 
@@ -98,9 +105,9 @@ def scenarios(
     dots = alt.Chart(table, mark={"type": "point", "size": 70}).encode(
         x=alt.X(
             "profit:Q",
-            title=f"Aggregator's profit ({MONEY.lower()})",
+            title=f"Aggregator's profit ({_unit(*outcomes.values())})",
             scale={"padding": 10, "nice": False},
-            axis={"tickCount": 6},
+            axis={"tickCount": 6, **_SHORT},
         ),
         y=y,
         color=colours("kind", palette),
@@ -123,7 +130,7 @@ def scenarios(
     return finish(
         alt.layer(zero, spans.encode(x="low:Q", x2="high", y=y), dots),
         title,
-        "Means over the same simulated years. The pale lines are 95% intervals of the mean.",
+        "Means over the same runs. The pale lines are 95% intervals of the mean.",
         height=22 * len(outcomes),
     )
 
@@ -134,6 +141,7 @@ def consumers(outcomes: Mapping[str, Outcome]) -> alt.Chart:
     table = pd.concat(each, names=["kind"]).reset_index().dropna(subset="revenue_per_order")
     if table.empty:
         raise InputError("No consumer was given an order, so there is nothing to compare.")
+    currency = next(iter(outcomes.values())).currency
     factor, unit = power_unit(table["sd_mw"].max())
     table = table.assign(sd=table["sd_mw"] * factor)
     shapes = {"domain": list(each), "range": ["triangle", "circle", "square"]}
@@ -142,7 +150,7 @@ def consumers(outcomes: Mapping[str, Outcome]) -> alt.Chart:
         x=alt.X("sd:Q", title=f"Standard deviation of load ({unit})", axis={"tickCount": 6}),
         y=alt.Y(
             "revenue_per_order:Q",
-            title="Pay less fines, for each MWh ordered",
+            title=f"Pay less fines ({_per(currency, 'a MWh ordered')})",
             scale={"zero": False},
         ),
         color=colours("kind", dict(zip(each, (ORANGE, BLUE, GREEN), strict=False))),
@@ -156,9 +164,9 @@ def consumers(outcomes: Mapping[str, Outcome]) -> alt.Chart:
     )
     spread = table.groupby("kind")["revenue_per_order"].std(ddof=0)
     title = f"Sharing by {spread.idxmax().lower()} treats consumers least evenly"
-    if spread.max() - spread.min() < 0.005:
+    if spread.max() - spread.min() <= 0.005 * next(iter(outcomes.values())).contract.price:
         title = "Every way of sharing treats consumers about as evenly"
-    return finish(dots, title, "A mark for each consumer's mean year, under each way of sharing.")
+    return finish(dots, title, "A mark for each consumer's mean run, under each way of sharing.")
 
 
 def penalty(sensitivity: pd.DataFrame, chosen: float) -> alt.LayerChart:
@@ -167,7 +175,8 @@ def penalty(sensitivity: pd.DataFrame, chosen: float) -> alt.LayerChart:
     mark = alt.Chart(
         pd.DataFrame({"penalty": [chosen]}), mark={"type": "rule", "strokeDash": [4, 3]}
     )
-    lines = _party_lines(sensitivity, x, "penalty", "All consumers", "Profit (units a year)")
+    unit = _per(sensitivity.attrs.get("currency"), sensitivity.attrs.get("period", "a year"))
+    lines = _party_lines(sensitivity, x, "penalty", "All consumers", f"Profit ({unit})")
     ratios, profit = sensitivity.index.to_numpy(), sensitivity["profit"].to_numpy()
     if profit[-1] - profit[0] <= 1e-9 * sensitivity["income"].iloc[0]:
         title = "No consumer is fined, so the penalty ratio makes no difference"
@@ -180,7 +189,7 @@ def penalty(sensitivity: pd.DataFrame, chosen: float) -> alt.LayerChart:
     return finish(
         alt.layer(*lines, mark.encode(x=x)),
         title,
-        "The mean year. What one side gains, the other loses. The dashed line is the chosen ratio.",
+        "The mean run. What one side gains, the other loses. The dashed line is the chosen ratio.",
         height=240,
     )
 
@@ -197,7 +206,11 @@ def settlements(outcomes: Mapping[str, Outcome]) -> alt.LayerChart:
     table = pd.concat(parts, names=["part", "name"]).rename("amount").reset_index()
     y = alt.Y("name:N", sort=list(years.index), title=None, axis=_WRAPPED | {"labelOffset": -6})
     bars = alt.Chart(table, mark={"type": "bar", "height": {"band": 0.65}}).encode(
-        x=alt.X("amount:Q", title=MONEY, axis={"tickCount": 6}),
+        x=alt.X(
+            "amount:Q",
+            title=f"Money ({_unit(*outcomes.values())})",
+            axis={"tickCount": 6, **_SHORT},
+        ),
         y=y,
         color=colours("part", dict(zip(parts, (RED, ORANGE, SKY, GREY), strict=True)), columns=2),
         tooltip=[alt.Tooltip("part:N", title="Part"), tip("amount", "Amount", ",.4~r")],
@@ -205,11 +218,12 @@ def settlements(outcomes: Mapping[str, Outcome]) -> alt.LayerChart:
     profit = years["profit"].rename_axis("name").rename("amount")
     look = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 130}
     dots = alt.Chart(profit.reset_index(), mark=look)
-    first, last = map(words.number, profit.iloc[[0, -1]])
+    currency = next(iter(outcomes.values())).currency
+    first, last = (amount(value, currency) for value in profit.iloc[[0, -1]])
     return finish(
         alt.layer(bars, dots.encode(x="amount:Q", y=y, tooltip=[tip("amount", "Profit", ",.4~r")])),
         f"With no baseline error, the profit goes from {first} to {last}",
-        "Bars are the parts of the aggregator's mean year. The diamond is their sum, its profit.",
+        "Bars are the parts of the aggregator's mean run. The diamond is their sum, its profit.",
         height=42 * len(outcomes),
     )
 
@@ -229,12 +243,24 @@ def gaming(outcomes: Mapping[float, Outcome], heading: str) -> alt.LayerChart:
     if change.at[best, "consumer_profit"] > 1e-6 * years["income"].max():
         point = f"gamers earn most by cutting {words.percent(best)}"
     else:
-        loss = words.number(-change.at[least, "consumer_profit"])
-        point = f"cutting only {words.percent(least)} costs gamers {loss} units"
-    lines = _party_lines(change, x, "effort", "Gamers", "Change in profit (units a year)")
+        loss = words.quantity(
+            -change.at[least, "consumer_profit"], outcomes[most].currency or "units"
+        )
+        point = f"cutting only {words.percent(least)} costs gamers {loss}"
+    lines = _party_lines(
+        change, x, "effort", "Gamers", f"Change in profit ({_unit(outcomes[most])})"
+    )
     return finish(
         alt.layer(*lines), f"{heading}, {point}", "The change from cutting in full.", height=220
     )
+
+
+def _unit(outcome: Outcome, *_: Outcome) -> str:
+    return _per(outcome.currency, outcome.period)
+
+
+def _per(currency: str | None, period: str) -> str:
+    return f"{words.currency(currency) if currency else 'units'} {period}"
 
 
 def _mean_years(outcomes: Mapping[Any, Outcome]) -> pd.DataFrame:

@@ -118,7 +118,7 @@ def stock(ledger: Ledger) -> alt.LayerChart:
         alt.layer(*([behind] if theirs.any() else []), front),
         f"Orders for {words.percent(ordered)} of the stock use up "
         f"{'all' if used >= 1 else words.percent(used)} of it",
-        "One simulated year. Each step down is an order, and the last can overshoot.",
+        "One run. Each step down is an order, and the last can overshoot.",
         height=240,
     )
 
