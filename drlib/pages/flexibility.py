@@ -248,7 +248,11 @@ def present(
     if change.mean() < -0.005:
         verdict = f"Following prices eats {money(-change.mean())} of the balancing gain."
     bill, days = result.original["bill"].mean(), words.count(result.days, "day")
-    share = f", or {words.percent(gain['both'].mean() / bill)} of the bill" if bill > 0 else ""
+    share = (
+        f", or {words.percent(gain['both'].mean() / bill)} of the appliance's bill"
+        if bill > 0
+        else ""
+    )
     opening, each = (
         ("Following", " a year") if result.whole_year else (f"In these {days}, following", "")
     )

@@ -81,7 +81,7 @@ def test_the_page_answers_both_ways():
     for link in ("scenarios=40", "scenarios=40&charges=yes&decline=yes"):
         page.settings.open_link(link)
         answer = text_of(shown(page), "answer")
-        assert "of the bill" in answer
+        assert "of the appliance's bill" in answer
         answers.append(re.findall(r"both (?:gain about )?€(\d+)", answer))
     (paper, about_charged), (charged, about_paper) = (map(int, pair) for pair in answers)
     assert (about_paper, about_charged) == pytest.approx((paper, charged), abs=5)

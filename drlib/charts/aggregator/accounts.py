@@ -15,7 +15,10 @@ from drlib.charts.parts import colours, finish, tip
 from drlib.charts.theme import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, SKY
 from drlib.errors import InputError
 
-_SHORT = {"labelExpr": "abs(datum.value) < 1e3 ? datum.label : format(datum.value, '~s')"}
+_SHORT = {
+    "labelExpr": "abs(datum.value) < 1e3 ? datum.label "
+    ": replace(format(datum.value, '~s'), 'G', 'bn')"
+}
 _WRAPPED = {"labelExpr": "split(datum.label, '|')", "labelBaseline": "middle"}
 
 
