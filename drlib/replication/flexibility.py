@@ -161,7 +161,7 @@ def _conclusions(years: Years) -> list[Row]:
             holds="retail" in moved.idxmax(),
             data="synthetic",
             fitted=True,
-            note="Of the five terms of equations 1 and 2, in four scenarios. They move by: "
+            note="Of the five terms of equations 1 and 2, in two scenarios. They move by: "
             + "; ".join(f"{name}, {_euros(value)}" for name, value in moved.items())
             + ".",
             source="Figure 3, Figure 4",
@@ -183,7 +183,7 @@ def _conclusions(years: Years) -> list[Row]:
 
 def _positions(*, implicit: bool) -> pd.Series:
     """The yearly size of each term of equations 1 and 2."""
-    years = [flexibility.trace(implicit=implicit, scenario=number) for number in range(4)]
+    years = [flexibility.trace(implicit=implicit, scenario=number) for number in range(2)]
     hours = pd.concat(years, ignore_index=True)
     retail, price = Setup().terms.retail(hours["day_ahead"]), hours["balancing_price"]
     event, recovery = hours["event"], hours["recovery"]
