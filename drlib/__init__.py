@@ -5,8 +5,15 @@ Load is kWh in the interval, prices are per kWh, and a series is indexed by inte
 
 from drlib.errors import InputError
 from drlib.lazy import submodules
-from drlib.reading import read_load, read_portfolio, read_prices
+from drlib.reading import read_events, read_load, read_portfolio, read_prices, read_temperature
 
-__all__ = ["InputError", "read_load", "read_portfolio", "read_prices"]
+__all__ = [
+    "InputError",
+    "read_events",
+    "read_load",
+    "read_portfolio",
+    "read_prices",
+    "read_temperature",
+]
 
 __getattr__ = submodules(__name__)

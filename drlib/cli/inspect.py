@@ -1,4 +1,4 @@
-"""Show how a meter or price file is understood."""
+"""Show how a file of load, prices, temperatures or events is understood."""
 
 import argparse
 import json
@@ -13,7 +13,7 @@ MOST_COLUMNS = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path)
+    parser.add_argument("file", type=Path, nargs="+", help="several files of one series are joined")
     parser.add_argument("--json", action="store_true", help="print JSON")
     for option, text in HELP.items():
         choices = f": {', '.join(CHOICES[option])}" if CHOICES[option] else ""
@@ -21,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    source = options.file if len(options.file) > 1 else options.file[0]
     try:
-        found = reading.read(options.file, **{name: getattr(options, name) for name in HELP})
+        found = reading.read(source, **{name: getattr(options, name) for name in HELP})
     except AmbiguousInput as ask:
         question = AmbiguousInput(ask.question, f"--{ask.option}", ask.choices)
         raise InputError(_printable(str(question))) from None
@@ -30,11 +31,15 @@ def run(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(facts, indent=2))
         return
-    notes, columns = facts.pop("notes"), facts["columns"]
-    more = f", … ({len(columns):,} in all)" if len(columns) > MOST_COLUMNS else ""
-    facts["columns"] = ", ".join(columns[:MOST_COLUMNS]) + more
+    notes, roles = facts.pop("notes"), facts.pop("roles")
+    if columns := facts.get("columns"):
+        more = f", … ({len(columns):,} in all)" if len(columns) > MOST_COLUMNS else ""
+        facts["columns"] = ", ".join(columns[:MOST_COLUMNS]) + more
+    # Of a portfolio's many meters, only what is not one needs saying.
+    shown = [n for n in roles if len(roles) <= MOST_COLUMNS or not roles[n].startswith("use")]
+    lines = [("role", f"{name} is {roles[name]}") for name in shown[: 2 * MOST_COLUMNS]]
     facts["timezone"] = facts["timezone"] or "none: the local clock"
-    for name, value in [*facts.items(), *(("note", note) for note in notes)]:
+    for name, value in [*facts.items(), *lines, *(("note", note) for note in notes)]:
         print(f"{name:<14}{_printable('unknown' if value is None else str(value))}")
 
 

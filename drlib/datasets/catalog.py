@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -11,18 +11,19 @@ from typing import Any
 import pandas as pd
 
 from drlib import reading, words
-from drlib.errors import InputError, look_up
+from drlib.errors import InputError, check_choice, look_up
 from drlib.locations import EXAMPLES
-from drlib.reading.limits import UPLOADS
-from drlib.reading.options import HELP
-from drlib.reading.values.units import parse_unit
+from drlib.reading.glance import holds
+from drlib.reading.limits import FILES, UPLOADS
+from drlib.reading.options import HELP, KINDS
+from drlib.reading.values.units import given_unit
 from drlib.series import fill_gaps, national_holidays
 from drlib.series.checks import nearly_complete
 
 SETTINGS_FILE = "drlib.toml"
 DATA_VARIABLE = "DRLIB_DATA"
 SUFFIXES = (
-    *(".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet", ".xml"),
+    *(".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet", ".xml", ".json"),
     *(".gz", ".zip", ".bz2", ".xz"),
 )
 FILLS = {"line": "Draw a straight line", "week": "Copy the week before"}
@@ -31,19 +32,31 @@ READING_OPTIONS = tuple(option for option in HELP if option != "kind")
 
 @dataclass(frozen=True)
 class Dataset:
-    """Series with the words that must go wherever they are shown."""
+    """Series with the words that must go wherever they are shown.
+
+    values     one Series, or a DataFrame of meters; of events, a DataFrame with start and end
+    label      what to call it on a page
+    synthetic  whether it is made up
+    currency   that of the prices, such as "EUR", if known
+    country    whose public holidays apply, such as "KR", if known
+    notes      what was done to it since it was read
+    table      all the file's meters, or all its columns
+    """
 
     values: pd.Series | pd.DataFrame
     label: str
     synthetic: bool = False
     currency: str | None = None
-    country: str | None = None  # whose holidays apply, if known
+    country: str | None = None
     notes: tuple[str, ...] = ()
-    table: pd.DataFrame | None = field(default=None, repr=False)  # all the file's columns
+    table: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def holidays(self) -> pd.DatetimeIndex:
-        return national_holidays(self.country, self.values.index)
+        """The country's public holidays within the period; none if it has no country."""
+        index = self.values.index
+        times = index if isinstance(index, pd.DatetimeIndex) else self.values["start"]
+        return national_holidays(self.country, pd.DatetimeIndex(times))
 
     def summed(self) -> "Dataset":
         """The sum of a portfolio's meters. One gap is a gap in the sum, so gappy ones stay out."""
@@ -64,30 +77,56 @@ class Dataset:
 
 @dataclass(frozen=True)
 class Entry:
-    """A file that can be opened."""
+    """A file that can be opened.
+
+    key        its name in a menu and in a link
+    label      what to call it on a page
+    source     its path; or an upload's bytes, or those of several by their names
+    synthetic  whether it is made up
+    country    whose public holidays apply, if known
+    options    what the file does not say, as for `drlib.read_load`
+    kind       the only kind of data to offer it for; by default any that it seems to hold
+    """
 
     key: str
     label: str
-    source: Path | bytes = field(repr=False)
+    source: Path | bytes | Mapping[str, Path | bytes] = field(repr=False)
     synthetic: bool = False
     country: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
+    kind: str | None = None
 
     def holds(self, kind: str) -> bool:
-        if unit := parse_unit(self.options.get("unit", "")):
+        """Whether it may hold a `kind` of data: "load", "price", "temperature" or "events"."""
+        if self.kind:
+            return kind == self.kind
+        unit = given_unit(self.options.get("unit", ""))
+        if unit and kind in ("load", "price", unit.kind):
             return unit.kind == kind
-        return isinstance(self.source, bytes) or kind in reading.kinds(self.source)
+        return not isinstance(self.source, Path) or holds(self.source, kind)
+
+    def options_for(self, kind: str | None) -> dict[str, str]:
+        """Its options for a `kind` of data. A load's unit says nothing of the events beside it."""
+        options, unit = dict(self.options), given_unit(self.options.get("unit", ""))
+        own = self.kind or (unit.kind if unit else kind)
+        is_beside = kind in ("temperature", "events") and own not in (kind, "price")
+        if is_beside or (kind, own) == ("temperature", "price"):
+            return {key: value for key, value in options.items() if key not in ("unit", "column")}
+        return options
 
     def read(self, kind: str | None = None, **options: Any) -> reading.Reading:
-        options = {**self.options, **options, "kind": kind}
-        if isinstance(self.source, bytes):
-            return reading.read(self.source, name=self.label, limits=UPLOADS, **options)
+        """How the file is understood, as `kind`, with `options` over its own."""
+        options = {**self.options_for(kind), **options, "kind": kind or self.kind}
+        if not isinstance(self.source, Path):
+            files = self.source.values() if isinstance(self.source, Mapping) else [self.source]
+            limits = FILES if all(isinstance(file, Path) for file in files) else UPLOADS
+            return reading.read(self.source, name=self.label, limits=limits, **options)
         changed = self.source.stat().st_mtime_ns if self.source.exists() else 0
         found = _read_once(self.source, changed, **options)
         return replace(found, values=found.values.copy(deep=False))  # a caller may edit its own
 
     def open(self, kind: str | None = None, column: str | None = None) -> Dataset:
-        """A Series if the file has one column or `column` names one, else a DataFrame."""
+        """Its data of a `kind`: a Series if there is one or `column` names it, else a table."""
         is_portfolio = kind == "portfolio"
         found = self.read(
             "load" if is_portfolio else kind, **({"column": column} if column else {})
@@ -99,7 +138,7 @@ class Entry:
 
 
 def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
-    """The data files in a folder, by file name, with the labels and options of its drlib.toml."""
+    """The data files in a folder, by file name, with the settings of `path`/drlib.toml."""
     path = Path(path)
     if not path.is_dir():
         raise InputError(f"The data folder {path} does not exist.")
@@ -122,6 +161,7 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
                 synthetic,
                 given.get("country"),
                 {option: given[option] for option in READING_OPTIONS if option in given},
+                check_choice("kind", given["kind"], KINDS) if "kind" in given else None,
             )
     return entries
 
@@ -142,12 +182,17 @@ def catalog() -> dict[str, Entry]:
 
 
 def example(name: str, column: str | None = None, *, kind: str | None = None) -> Dataset:
-    """One of the synthetic examples, such as "homes". data/README.md lists them."""
+    """One of the synthetic examples. data/README.md lists them.
+
+    name    such as "homes"
+    column  the column or meter to take; by default the only one, or else all the meters
+    kind    "load", "price", "portfolio", "temperature" or "events"; by default what it holds
+    """
     return look_up("example", name, examples()).open(kind, column)
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     column: str | None = None,
     *,
     kind: str | None = None,
@@ -156,20 +201,30 @@ def read(
 ) -> Dataset:
     """A file of your own, with its currency and holidays, as the pages open it.
 
-    path     the file
+    path     the file, or a list of files that are joined
     column   the column or meter to take; by default the only one, or else all the meters
-    kind     "load", "price" or "portfolio", which is always a table; by default what the file holds
+    kind     "load", "price", "temperature", "events", or "portfolio", which is always a table;
+             by default what the file holds
     country  whose public holidays apply, such as "KR" or "GB-ENG"; by default none
     options  what the file does not say, as for `drlib.read_load`
     """
-    file = Path(path)
-    return Entry(file.name, file.name, file, False, country, options).open(kind, column)
+    if isinstance(path, str | os.PathLike):
+        file = Path(path)
+        return Entry(file.name, file.name, file, False, country, options).open(kind, column)
+    files = {str(file): Path(file) for file in path}
+    label = label_of([file.name for file in files.values()])
+    return Entry(label, label, files, False, country, options).open(kind, column)
+
+
+def label_of(names: Sequence[str]) -> str:
+    """What to call one or more files together."""
+    return "".join(names[:1]) + f" and {len(names) - 1} more" * (len(names) > 1)
 
 
 def first_available(*keys: str, kind: str | None = None) -> Dataset:
     """Open the first of `keys` that the catalog has, such as a real series and then its example.
 
-    "file.csv#column" picks a column too.
+    "file.csv#column" picks a column too. `kind` is as for `read`.
     """
     entries = catalog()
     for key, _, column in (key.partition("#") for key in keys):
@@ -190,7 +245,7 @@ def _settings(path: Path) -> dict[str, dict[str, Any]]:
         settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path.name} is not valid TOML in UTF-8: {error}") from None
-    known = {"synthetic": bool} | dict.fromkeys(("label", "country", *READING_OPTIONS), str)
+    known = {"synthetic": bool} | dict.fromkeys(("label", "country", "kind", *READING_OPTIONS), str)
     for name, given in settings.items():
         if not isinstance(given, dict):
             raise InputError(f'{path.name}: put {name!r} under a heading such as ["meter.csv"].')

@@ -1,14 +1,28 @@
-"""Users' meter and price files, into the one series form. See docs/data.md."""
+"""Users' files, into the one series form. See docs/data.md.
+
+`reader` takes a file through three steps, a folder each: `tables` turns bytes into a table of
+cells, `times` finds when each row is, and `values` decides what each column is.
+"""
 
 from typing import Any
 
 import pandas as pd
 
-from drlib.reading.reader import kinds, read
+from drlib.reading.glance import kinds
+from drlib.reading.reader import read
 from drlib.reading.result import Reading
 from drlib.reading.tables.sources import Source
 
-__all__ = ["Reading", "kinds", "read", "read_load", "read_portfolio", "read_prices"]
+__all__ = [
+    "Reading",
+    "kinds",
+    "read",
+    "read_events",
+    "read_load",
+    "read_portfolio",
+    "read_prices",
+    "read_temperature",
+]
 
 
 def read_load(
@@ -22,10 +36,13 @@ def read_load(
 ) -> pd.Series:
     """One meter, in kWh an interval, indexed by interval starts.
 
-    `source` is a path, bytes, an open file or a pandas object. Options say what the file does not:
-    the `column`, its `unit` (such as "kW"), the `timezone` of its clock, and whether `stamps` mark
-    each interval's "start" or "end". docs/data.md lists the others. Where a file can be read in
-    several ways, the error names the option that settles it.
+    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
+    column    the column or meter, or "a + b" for a sum; by default the use as a whole
+    unit      that of the values, such as "kW"; by default the one that the file names
+    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
+    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
+    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
+              error names the option that settles it
     """
     options |= {"column": column, "unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="load", **options).series()
@@ -42,7 +59,13 @@ def read_prices(
 ) -> pd.Series:
     """One price series, per kWh, with its currency in `attrs["currency"]`.
 
-    The options are those of `read_load`; a `unit` looks like "EUR/MWh".
+    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
+    column    the column or price area; by default the only one
+    unit      that of the values, such as "EUR/MWh"; by default the one that the file names
+    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
+    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
+    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
+              error names the option that settles it
     """
     options |= {"column": column, "unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="price", **options).series()
@@ -58,7 +81,61 @@ def read_portfolio(
 ) -> pd.DataFrame:
     """Every meter in a file, a column each, in kWh an interval.
 
-    Export, forecasts and a column that totals the others are left out.
+    Export, forecasts, totals and whatever is unknown are left out, so the columns can be summed.
+
+    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
+    unit      that of the values, such as "kW"; by default the one that the file names
+    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
+    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
+    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
+              error names the option that settles it
     """
     options |= {"unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="load", **options).meters()
+
+
+def read_temperature(
+    source: Source,
+    *,
+    column: str | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    stamps: str | None = None,
+    **options: Any,
+) -> pd.Series:
+    """The outdoor temperature in °C, on a regular index.
+
+    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
+    column    the column or station; by default the only outdoor temperature
+    unit      "°C", "°F" or "K"; by default the one that the file names
+    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
+    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
+    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
+              error names the option that settles it
+    """
+    options |= {"column": column, "unit": unit, "timezone": timezone, "stamps": stamps}
+    return read(source, kind="temperature", **options).series()
+
+
+def read_events(
+    source: Source,
+    *,
+    column: str | None = None,
+    above: float | str | None = None,
+    timezone: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Events in order of time, a row each, with their `start` and `end`. The end is not included.
+
+    The file lists starts and ends, or is a series in which a flag or a high price marks them.
+
+    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
+    column    the flag or the price; by default one named for events, or else the price
+    above     the price per kWh above which there is an event; by default the commonest price,
+              if only one is dearer
+    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
+    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
+              error names the option that settles it
+    """
+    options |= {"column": column, "above": above, "timezone": timezone}
+    return read(source, kind="events", **options).values

@@ -1,45 +1,89 @@
 """A file's series, and how the file was understood."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from drlib.errors import AmbiguousInput
+from drlib.reading.options import PLUS
 from drlib.series import step_of
+
+Data = TypeVar("Data", pd.Series, pd.DataFrame)
+MOST_TO_ADD = 4  # so many meters may be the parts of one home's use
+
+
+def trimmed(data: Data) -> Data:
+    """Without the empty intervals before the first reading and after the last."""
+    if not np.isnan(data.iloc[[0, -1]].to_numpy()).reshape(2, -1).all(axis=1).any():
+        return data
+    filled = np.flatnonzero(~np.isnan(data.to_numpy()).reshape(len(data), -1).all(axis=1))
+    return data.iloc[filled[0] : filled[-1] + 1] if len(filled) > 1 else data
 
 
 @dataclass(frozen=True)
 class Reading:
-    values: pd.DataFrame  # kWh an interval or prices per kWh, a column a series
-    kind: str  # "load" or "price"
-    column: str | None  # the column meant, when there is no doubt
+    """What `read` found in a file.
+
+    values    a column a series: kWh an interval, prices per kWh or °C; for events, start and end
+    kind      "load", "price", "temperature" or "events"
+    column    the series meant, when there is no doubt
+    layout    the file's form and shape, in words
+    unit      the unit that the file is written in
+    stamps    which end of its interval a time in the file marks: "start" or "end"
+    currency  that of the prices, such as "EUR", if the file names one
+    notes     each assumption made, and what was left out
+    asides    the series that are not meters, such as export, a forecast or a total of the others
+    roles     for each column and each aside, what it was taken to be and on what evidence
+    """
+
+    values: pd.DataFrame
+    kind: str
+    column: str | None
     layout: str
     unit: str
     stamps: str
     currency: str | None
     notes: tuple[str, ...]
-    asides: tuple[str, ...] = ()  # columns such as export, a forecast or a total of the others
+    asides: tuple[str, ...] = ()
+    roles: dict[str, str] = field(default_factory=dict)
 
-    def series(self) -> pd.Series:
-        if self.column is None:
+    def series(self, column: str | None = None) -> pd.Series:
+        """The series meant, or that of `column`, from its first reading to its last."""
+        if (column := column or self.column) is None:
+            meters = list(self.meters().columns)
+            can_add = self.kind == "load" and len(meters) <= MOST_TO_ADD
+            choices = [*self.values.columns, *[PLUS.join(meters)] * can_add]
             question = f"The file has {self.values.shape[1]} {self.kind} columns. Which is meant?"
-            raise AmbiguousInput(question, "column", list(self.values.columns))
-        return self.values[self.column]
+            raise AmbiguousInput(question, "column", choices)
+        return trimmed(self.values[column])
 
     def meters(self) -> pd.DataFrame:
         """The columns that can be summed without counting anything twice."""
-        return self.values.drop(columns=list(self.asides)) if self.asides else self.values
+        return trimmed(self.values.drop(columns=list(self.asides))) if self.asides else self.values
 
     def summary(self) -> dict[str, Any]:
-        """Plain facts about the column meant, or about all the meters."""
-        values = self.meters() if self.column is None else self.values[[self.column]]
+        """Plain facts about the column meant, or about all the meters, or about the events."""
+        facts: dict[str, Any] = {"kind": self.kind, "layout": self.layout}
+        facts |= self._of_events() if self.kind == "events" else self._of_series()
+        return facts | {"roles": dict(self.roles), "notes": list(self.notes)}
+
+    def _of_events(self) -> dict[str, Any]:
+        start, end = self.values["start"], self.values["end"]
+        return {
+            "timezone": None if start.dt.tz is None else str(start.dt.tz),
+            "events": len(start),
+            "first": start.min().isoformat(),
+            "last": start.max().isoformat(),
+            "hours": float((end - start).dt.total_seconds().sum()) / 3600,
+        }
+
+    def _of_series(self) -> dict[str, Any]:
+        values = self.meters() if self.column is None else self.series().to_frame()
         index, numbers = values.index, values.to_numpy()
         minutes = step_of(values).total_seconds() / 60
         facts: dict[str, Any] = {
-            "kind": self.kind,
-            "layout": self.layout,
             "columns": list(values.columns),
             "unit": self.unit,
             "stamps": self.stamps,
@@ -51,8 +95,8 @@ class Reading:
             "missing": int(np.isnan(numbers).sum()),
         }
         if self.kind == "load":
-            facts["total_kwh"] = round(float(np.nansum(numbers)), 6)
-        else:
-            facts["mean_per_mwh"] = round(float(np.nanmean(numbers)) * 1000, 6)
-            facts["currency"] = self.currency
-        return facts | {"notes": list(self.notes)}
+            return facts | {"total_kwh": round(float(np.nansum(numbers)), 6)}
+        mean = float(np.nanmean(numbers))
+        if self.kind == "temperature":
+            return facts | {"mean_c": round(mean, 6)}
+        return facts | {"mean_per_mwh": round(mean * 1000, 6), "currency": self.currency}

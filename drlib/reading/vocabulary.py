@@ -1,11 +1,10 @@
-"""What the words of a header mean, in English, French, German, Turkish and Korean.
-
-Patterns are matched against `fold`ed text, so they are in lower case and have no accents.
-"""
+"""What the words of a header mean. The words themselves are in vocabulary.toml."""
 
 import re
+import tomllib
 import unicodedata
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
 
 
 def plain(text: str) -> str:
@@ -23,13 +22,25 @@ def fold(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
-class Words:
-    """`whole` words, and `parts` that may sit inside a compound such as Zählerstand."""
+@cache
+def _languages() -> list[dict[str, str]]:
+    text = Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8")
+    return list(tomllib.loads(plain(text)).values())
 
-    def __init__(self, whole: str, parts: str = "") -> None:
-        bounded = rf"(?<![^\W\d])(?:{'|'.join(whole.split())})(?![^\W\d])"
-        alternatives = [bounded] * bool(whole) + parts.split()
-        self._pattern = re.compile("|".join(alternatives).replace("_", " ?"))
+
+class Words:
+    """The words of some topics, in every language."""
+
+    def __init__(self, *topics: str) -> None:
+        self._topics = topics
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        entries = " ".join(words.get(t, "") for words in _languages() for t in self._topics).split()
+        whole = "|".join(entry for entry in entries if entry[0] != "*")
+        parts = [entry[1:] for entry in entries if entry[0] == "*"]
+        bounded = [rf"(?<![^\W\d])(?:{whole})(?![^\W\d])"] * bool(whole)
+        return re.compile("|".join(bounded + parts).replace("_", " ?"))
 
     def __call__(self, text: str) -> bool:
         return self._pattern.search(fold(text)) is not None
@@ -37,124 +48,44 @@ class Words:
     def is_all_of(self, text: str) -> bool:
         return self._pattern.fullmatch(fold(text)) is not None
 
+    def cover(self, text: str) -> bool:
+        """Whether every word of a text is one of these, or a compound of one."""
+        return all(map(self._pattern.search, fold(text).split()))
 
-TIME = Words(
-    "ts dt ds t day jour tag gun hours? heures? stunde saati? mtu epoch unix utc when period "
-    "periode interval start end von bis from to debut fin",
-    "date time datum zeit tarih zaman horodat 날짜 일시 일자 시간 시각 거래일 기간",
-)
-START = Words("from von van ab de hb", "start begin debut anfang baslangic 시작 valid_from 부터")
-END = Words(
-    "end ends ende ending to until bis tot fin he bitis",
-    "end_(?:time|date|zeit) (?:interval|period|time|date|hour)_?end 종료 까지",
-)
-BOOKKEEPING = Words("", "creat updat modif publish insert download export erstellt issued")
-YEAR = Words("year yr yyyy annee an jahr yil 년 연도 년도")
-MONTH = Words("month mo mm mois monat ay 월")
-DAY = Words("day dd jour tag gun 일")
-MINUTE = Words("minutes? min dakika 분")
-HOUR = Words(
-    "h hh hr he hora ora uur hours? heures? stunden? std saat time zeit uhrzeit periods? periode "
-    "interval slot sp 시 hourending settlementperiod",
-    "시간 시각 viertelstunde",
-)
-ZONE = Words("tz time_zone zeitzone fuseau offset")
 
-UNIT = Words("units? uom unite einheit birimi? masseinheit", "단위 unit_of_measure")
-CURRENCY = Words("currency devise monnaie wahrung para_birimi", "통화")
-IDENTIFIER = Words(
-    "id ids ptid esiid lclid mpan mprn nmi prm pdl pod ean cups serial identifiant identifier "
-    "pnode malo",
-    "(?:meter|site|customer|house|household|node|account)_(?:id|no|num|ref) zahlpunkt "
-    "zahlernummer messlokation marktlokation tesisat sayac_no abone 고객번호 계기번호 계량기번호",
-)
-SERIES = Words(
-    "meters? sites? households? house homes? buildings? customers? node area zone region location "
-    "name compteur zahler sayac channel series 계량기 지역 고객"
-)
-
-LOAD = Words(
-    "load loads use used usage import imported last yuk guc conso delivered energy energie enerji "
-    "power net",
-    "consum consomm demand verbrauch bezug netzlast lastgang leistung wirkenergie puissance "
-    "soutir tuketim cekis 사용량 수요 전력량 소비 부하 수전",
-)
-_PRICES = "lmp smp ptf smf mcp rrp", "price prix preis fiyat 가격 단가"
-PRICE = Words(f"{_PRICES[0]} rate rates spot tarif tariff", _PRICES[1])
-PRICE_PROPER = Words(*_PRICES)  # "Night rate (kWh)" is load, but "Price (kWh)" is a price per kWh
-# Real series, but not the one that someone means by "the load" or "the price".
-SECONDARY = Words(
-    "exports? exported generation generated produced production prod received returned "
-    "feed_in to_grid veris losses congestion forecasts? previsions? predicted residual",
-    r"\b2\s(?:8|9|29)\s\d\b "  # the OBIS codes of export
-    "einspeis erzeug inject uretim prognose residual tahmin 발전 송전 역송 예측",
-)
-NET = Words("net saldo")
-SOLAR = Words("solar pv solaire", "태양광")  # a home's panels, or a home that has them
-TOTAL = Words(
-    "totals? totale?s? totaux sum summe subtotal sous_total zwischensumme gesamt insgesamt toplam "
-    "average avg mean moyenne mittelwert durchschnitt ortalama min max minimum maximum",
-    "gesamtsumme 합계 총계 소계 평균 최대 최소",
-)
-PEAK = Words("max maxi maximum maximale?", "최대")
-SUM = Words("total sum summe gesamt toplam", "합계 총계")
-VALUE = Words("values? valeur wert messwert deger quantity qty menge reading amount 값")
-# Numbers that are neither load nor price. The first kind only when it is the whole name.
-LABEL = Words(
-    "no nr n row index line weekday day_of_week dow week year month day dst holiday weekend "
-    "hour hours minute period settlement_period interval step pas length amount total_amount "
-    "eur usd gbp type code unnamed_0 level_0 current lat lon v a 번호 순번 연번"
-)
-OTHER = Words(
-    "k?m?varh? k?m?vah? volts? amps? hz pf gas gaz therms? m3 co2 temp costs? cout montant "
-    "betrag tutar status statut etat flag quality qualite version latitude longitude duration "
-    "duree dauer",
-    "reactiv reaktif blind voltage tension spannung intensit frequen temperat sicaklik humid "
-    "kosten carbon emission vraisemblance power_factor standing_charge 무효 전압 전류 온도 기온 "
-    "요금 역률",
-)
-# These rule a column out even when it carries a unit of energy.
-NOT_ELECTRICITY = Words("gas gaz erdgas", "reactiv reaktif blind 무효")
-REGISTER = Words(
-    "register registers index cum odometer counter",
-    r"\b[12]\s8\s\d\b "  # the OBIS codes of registers
-    "cumul kumul zahlerstand endeks 누적 지침 meter_read",
-)
-PERSONAL = Words(
-    "name nom prenom ad adi soyadi? customer client kunde account compte konto owner holder email "
-    "e_mail phone tel street titulaire musteri abone",
-    "address adres anschrift kundenn 이름 성명 주소 고객",
-)
-RATING = Words("peak capacity limit rated", "contract souscri installed anschluss sozlesme 계약")
+TIME, START, END, BOOKKEEPING = map(Words, ["time", "start", "end", "bookkeeping"])
+YEAR, MONTH, DAY, HOUR, MINUTE = map(Words, ["year", "month", "day", "hour", "minute"])
+ZONE, DURATION, UNIT, CURRENCY = map(Words, ["zone", "duration", "unit", "currency"])
+IDENTIFIER, SERIES, TYPE, PERSONAL = map(Words, ["identifier", "series", "type", "personal"])
+USE, POWER, EXPORT, FORECAST = map(Words, ["use", "power", "export", "forecast"])
+NET, SOLAR, REGISTER, RATING = map(Words, ["net", "solar", "register", "rating"])
+TARIFF, COST, VOLUME, MARKET = map(Words, ["tariff", "cost", "volume", "market"])
+GAS, FLUID, REACTIVE, OTHER = map(Words, ["gas", "fluid", "reactive", "other"])
+TEMPERATURE, EVENT, YES, NO = map(Words, ["temperature", "event", "yes", "no"])
+SUM, PEAK, VALUE, LABEL, ASIDE = map(Words, ["sum", "peak", "value", "label", "aside"])
+LOAD = Words("use", "energy", "power")
+BAND = Words("band", "tariff")
+PRICE = Words("price", "tariff")
+PRICE_PROPER = Words("price")  # "Night rate (kWh)" is load, but "Price (kWh)" is a price per kWh
+TOTAL = Words("sum", "statistic", "peak")
+MEASURE = Words("temperature", "cost", "other", "reactive", "gas")  # neither load nor price
+GENERAL = Words("use", "energy", "power", "price", "value", "sum", "statistic", "filler")
 
 _MARKS = r"- -- --- – — − ? . .. ... * x #n/a #nv #yok #div/0! #value! #ref! #num! <na> \n"
-_ABSENT = "na n/a n.a. nan nat null none nil nd n/d n.d. n/e k.a. n.v. yok missing 없음 결측"
+_ABSENT = "na n/a n.a. nan nat null none nil nd n/d n.d. n/e k.a. n.v. yok missing 없음 결측 欠測"
 MISSING = frozenset(["", "no data", *_MARKS.split(), *_ABSENT.split()])
 
-_MONTHS = (
-    "january janvier januar janner ocak",
-    "february fevrier februar subat",
-    "march mars marz mrz mart",
-    "april avril nisan",
-    "may mai mayis",
-    "june juin juni haziran",
-    "july juillet juli temmuz",
-    "august aout agustos",
-    "september septembre eylul",
-    "october octobre oktober ekim",
-    "november novembre kasim",
-    "december decembre dezember aralik",
-)
 
-
+@lru_cache(maxsize=256)
 def month_number(word: str) -> int | None:
     """The month that a name, or its first three or more letters, stands for."""
-    found = [
+    found = {
         number
-        for number, names in enumerate(_MONTHS, 1)
-        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
-    ]
-    return found[0] if len(found) == 1 else None
+        for words in _languages()
+        for number, names in enumerate(words.get("months", "").split(), 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split("|"))
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def is_identifier(name: str) -> bool:

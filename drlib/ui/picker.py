@@ -11,8 +11,9 @@ from drlib.datasets import Dataset, Entry, catalog
 from drlib.datasets.catalog import FILLS
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
+from drlib.reading.options import KINDS
 from drlib.reading.times.zones import BY_OFFSETS
-from drlib.reading.values.units import LOAD_UNITS, price_units
+from drlib.reading.values.units import LOAD_UNITS, TEMPERATURE_UNITS, price_units
 from drlib.series import step_of
 from drlib.series.checks import describe_step
 from drlib.ui.controls import Control, dropdown, offer
@@ -32,6 +33,7 @@ TITLES = {
     "time": "Time column",
     "readings": "The values are",
     "repeats": "Of rows with the same time, take the",
+    "above": "An event is a price a kWh above",
 }
 ZONES = sorted(
     {*BY_OFFSETS, "UTC", "Etc/GMT-1", "Europe/Berlin", "Asia/Seoul", "Asia/Tokyo", "Asia/Kolkata"}
@@ -42,7 +44,8 @@ Menus = dict[str, tuple[str, dict[str, str]]]  # for each part: a title, and {ke
 
 
 class Data(Control):
-    """Views get a `Dataset`: one "load" or "price" Series, or a "portfolio" DataFrame.
+    """Views get a `Dataset` of the `kind`: a "load", "price" or "temperature" Series, a "portfolio"
+    DataFrame, or a DataFrame of "events" with their start and end.
 
     `default` is a key of `datasets.catalog()`, or a tuple of which the first on offer is taken, so
     that a real series can stand in for an example. "file.csv#column" picks a column too.
@@ -62,8 +65,8 @@ class Data(Control):
         nothing: str | None = None,
         **common: Any,
     ) -> None:
-        self._kind = check_choice("kind of data", kind, ["load", "price", "portfolio"])
-        self._file_kind = "price" if kind == "price" else "load"
+        self._kind = check_choice("kind of data", kind, [*KINDS, "portfolio"])
+        self._file_kind = "load" if kind == "portfolio" else kind
         self._summed, self._fillable, self._nothing = summed, fill, nothing
         self._entries = {key: e for key, e in catalog().items() if e.holds(self._file_kind)}
         self._parts: dict[str, str] = {}  # the column, the way to fill gaps, and any answers
@@ -186,13 +189,14 @@ class Data(Control):
     def _correction_menus(self) -> Menus:
         """Ways to overrule what the reader assumed. A --data folder has drlib.toml for that."""
         currency = self._last_read[1].currency if self._last_read else None
-        units = price_units(currency) if self._kind == "price" else LOAD_UNITS
+        usual = {"price": price_units(currency), "temperature": TEMPERATURE_UNITS, "events": ()}
+        units = usual.get(self._kind, LOAD_UNITS)
         units = (*units, *filter(None, [self._parts.get("unit")]))
         choices = {"unit": units, "stamps": ("start", "end"), "timezone": ZONES}
         return {
             part: (TITLES[part], {"": "As found in the file"} | {c: c for c in choices[part]})
             for part in CORRECTIONS
-            if part not in self._asked
+            if part not in self._asked and choices[part]
         }
 
     def _read(self, entry: Entry) -> Reading:
@@ -208,6 +212,8 @@ class Data(Control):
         data = Dataset(
             meters, entry.label, entry.synthetic, found.currency, entry.country, (), meters
         )
+        if self._kind == "events":
+            return data
         if self._kind != "portfolio" and table.shape[1] == 1:
             data = replace(data, values=table.iloc[:, 0])
         elif self._kind != "portfolio":
@@ -223,7 +229,7 @@ class Data(Control):
             if column == SUM:
                 data = data.summed()
             else:
-                data = replace(data, values=table[column], label=f"{entry.label}, {column}")
+                data = replace(data, values=found.series(column), label=f"{entry.label}, {column}")
         if self._fillable and data.values.isna().to_numpy().any():
             menus["gaps"] = "Missing values", {"": "Leave them missing"} | FILLS
             if method := self._parts.get("gaps"):
@@ -263,6 +269,8 @@ class Data(Control):
         if not isinstance(data, Dataset) or self._last_read is None:
             return None
         found, values = self._last_read[1], data.values
+        if self._kind == "events":
+            return [_described_events(found), *found.notes]
         index = values.index
         facts = {
             "Layout": found.layout,
@@ -278,12 +286,33 @@ class Data(Control):
             facts["Meters"] = f"{values.shape[1]:,}"
         else:
             facts["Column"] = str(values.name)
+        if self._kind == "temperature":
+            facts["Range"] = f"{values.min():.1f} to {values.max():.1f} °C"
+            return [_two_columns(facts), *found.notes, *data.notes]
         if self._kind != "price":
             facts["Total"] = words.energy(float(values.sum().sum()))
         line = values if isinstance(values, pd.Series) else values.mean(axis=1)
         return [
-            pd.DataFrame({"What": list(facts), "As read": list(facts.values())}),
+            _two_columns(facts),
             *found.notes,
             *data.notes,
             charts.series.overview(line, data.currency, is_price=self._kind == "price"),
         ]
+
+
+def _two_columns(facts: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({"What": list(facts), "As read": list(facts.values())})
+
+
+def _described_events(found: Reading) -> pd.DataFrame:
+    start, end = found.values["start"], found.values["end"]
+    hours = (end - start).dt.total_seconds() / 3600
+    facts = {
+        "Layout": found.layout,
+        "Events": f"{len(start):,}",
+        "Hours each": " to ".join(dict.fromkeys([f"{hours.min():g}", f"{hours.max():g}"])),
+        "Zone": str(start.dt.tz or "none: local clock"),
+        "From": f"{start.min():%Y-%m-%d %H:%M}",
+        "To": f"{end.max():%Y-%m-%d %H:%M}",
+    }
+    return _two_columns(facts)

@@ -52,7 +52,11 @@ def test_each_kind_finds_its_own_sheet():
 
 
 @pytest.mark.parametrize(
-    "content", [workbook(a=ROWS[:50], b=ROWS), zipped({"a": CSV[:400], "b": CSV, "c.pdf": "%PDF"})]
+    "content",
+    [
+        workbook(a=ROWS[:50], b=ROWS),
+        zipped({"a": table("time,kWh", "{t},1"), "b": CSV, "c.pdf": "%PDF"}),
+    ],
 )
 def test_several_sheets_are_a_question(content):
     with pytest.raises(AmbiguousInput) as ask:
@@ -111,8 +115,8 @@ def test_nem12_takes_import_and_leaves_null_intervals_missing():
     for channel in ["B1", "E1", "Q1"]:
         unit = "VArh" if channel == "Q1" else "Wh"
         lines += [f"200,N1,B1E1Q1,1,{channel},N1,M,{unit},30,", f"300,20240115,{day},V,,,"]
-        lines += ["400,1,46,A,,", "400,47,48,N,,"] * (channel == "E1")
-    expected = USE[:48].tz_localize("Australia/Brisbane").mask(np.arange(48) >= 46)
+        lines += ["400,1,44,A,,", "400,45,46,N,,"] * (channel == "E1")
+    expected = USE[:48].tz_localize("Australia/Brisbane").mask(np.isin(range(48), [44, 45]))
     assert_same(read_load("\r\n".join([*lines, "900"]).encode()), expected)
 
 

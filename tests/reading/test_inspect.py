@@ -10,7 +10,14 @@ from drlib.cli import main
 from tests.reading.files import assert_same, table, use
 from tests.support import EXPORTS, REAL_DATA, needs_exports, needs_real_data
 
-EXPECTED = json.loads((EXPORTS / "expected.json").read_bytes()) if EXPORTS.is_dir() else {"": {}}
+MORE_EXPORTS = EXPORTS.with_name("exports-2")
+
+
+def expected_in(folder):
+    return json.loads((folder / "expected.json").read_bytes()) if folder.is_dir() else {"": {}}
+
+
+EXPECTED, MORE = expected_in(EXPORTS), expected_in(MORE_EXPORTS)
 
 
 @needs_exports
@@ -23,10 +30,26 @@ def test_sample_exports(name, capsys):
     assert "EXAMPLE" not in printed
 
 
+@pytest.mark.skipif(not MORE_EXPORTS.is_dir(), reason="../shared/exports-2 is absent")
+@pytest.mark.parametrize("name", MORE)
+def test_more_sample_exports(name, capsys):
+    expected = {key: value for key, value in MORE[name].items() if value and key != "trap"}
+    answer = expected.pop("fair_question", [])
+    expected.pop("timezone", None)  # the offsets of `first` and `last` are compared
+    assert main(["inspect", str(MORE_EXPORTS / name), "--json", *answer]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert {key: printed[key] for key in expected} == pytest.approx(expected)
+    if expected["kind"] == "load":
+        options = {"unit": answer[1]} if answer else {}
+        for read in (reading.read_load, reading.read_portfolio):
+            total = read(MORE_EXPORTS / name, **options).to_numpy().sum()
+            assert total == pytest.approx(expected["total_kwh"])
+
+
 @needs_real_data
 def test_real_series_match_their_check_values():
     homes = reading.read(REAL_DATA / "london_households_2013.csv.gz")
-    assert homes.meters().shape == (17_520, 21) and homes.summary()["missing"] == 3101
+    assert homes.meters().shape == (17_519, 21) and homes.summary()["missing"] == 3101 - 21
     assert homes.values["MAC000002_kwh"].sum() == pytest.approx(4214.4, abs=0.05)
     france = reading.read_load(REAL_DATA / "france_load.csv")
     assert france["2016-01-18 19:00"] == 88_731_000 / 2 and france.isna().sum() == 4

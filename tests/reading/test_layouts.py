@@ -312,14 +312,16 @@ def test_daily_readings():
     assert_same(read_load(table("Date,kWh", "{t:%d/%m/%Y},{v}", daily)), daily)
 
 
-def test_an_empty_first_value():
-    found = read_load(table("time,kWh", "{t},{v}").replace(f",{USE.iloc[0]}".encode(), b",", 1))
-    assert_same(found, USE.mask(np.arange(96) == 0))
+def test_empty_rows_at_either_end_are_not_gaps():
+    series = USE.mask(np.isin(range(96), [0, 1, 50, 95]))
+    found = reading.read(table("time,kWh", "{t},{v}", series).replace(b"nan", b""))
+    assert_same(found.series(), series[2:-1])
+    assert found.summary()["missing"] == 1 and "3 empty intervals" in " ".join(found.notes)
 
 
 def test_a_loggers_mark_for_a_gap():
-    found = read_load(table("time,kWh", "{t},{v}", USE.mask(USE > 3, -9999)))
-    assert_same(found, USE.mask(USE > 3))
+    gaps = np.arange(96) % 7 == 3
+    assert_same(read_load(table("time,kWh", "{t},{v}", USE.mask(gaps, -9999))), USE.mask(gaps))
 
 
 def test_a_tariff_of_periods():

@@ -15,7 +15,7 @@ import pandas as pd
 from drlib.errors import InputError
 from drlib.reading import vocabulary
 from drlib.reading.limits import Limits
-from drlib.reading.tables.header import Frame, Row, dates_run_across, find_frame
+from drlib.reading.tables.header import Frame, Row, dates_run_across, find_frame, title_date
 from drlib.reading.tables.numbers import decimal_mark, is_missing, is_number
 from drlib.reading.tables.table import NothingHere, Table, unique_names
 from drlib.reading.times.patterns import WIDEST, looks_like
@@ -53,9 +53,9 @@ def read_delimited(
     if is_flat and (turned := _turned(text, separator, limits)):
         table = read_delimited(turned, limits, decimal, "\t", typed)
         return replace(table, form="text with a column a date", line_word="Column")
+    if is_flat and (dated := _with_title_date(text, separator)):
+        text, found = dated, locate(dated, "\t")
     if found is None:
-        if text.lstrip()[:1] in (b"{", b"["):
-            raise NothingHere("The file is JSON, not a table. Save it as CSV.")
         raise NothingHere(
             f"No table was found in lines 1 to {min(count, LONGEST_PREAMBLE)}. The file needs "
             "rows that each have a date, such as 2024-07-26 14:00, and a number."
@@ -210,7 +210,9 @@ def _check_ending(text: bytes, body: list[Row], separator: str, count: int) -> N
     if not any(map(looks_like, last[:6])):
         return
     widths = [len(row) for row in body[:-1] if any(map(looks_like, row[:6]))]
-    if widths and len(last) < min(widths):
+    # Rows with no reading yet may all be shorter, and one of them is not a cut.
+    above = text[-HEAD_BYTES:].rsplit(b"\n", 2)[-2:][0].decode(errors="replace")
+    if widths and len(last) < min(*widths, len(_split(above, separator))):
         raise InputError(
             f"Line {count} stops after {len(last)} of {min(widths)} fields, so the file seems cut "
             "short. Download it again, or delete that line."
@@ -245,6 +247,19 @@ def _unusual(text: bytes, limits: Limits) -> bytes | None:
     if not re.search(r"(?i)date.* (time|h)", lines[0]) and re.search(r"\d \d\d?:", lines[-1]):
         text = re.sub(rb"(?<=\d) (?=\d\d?:\d\d)", b"T", text)
     return re.sub(rb" (?![(\[])", b"\t", text)
+
+
+def _with_title_date(text: bytes, separator: str | None) -> bytes | None:
+    """One day's table, written again with the date of its title on each row."""
+    if text.count(b"\n") >= LONGEST_PREAMBLE:
+        return None
+    for candidate in [separator] if separator else SEPARATORS:
+        rows = [_split(line, candidate) for line in _head(text, LONGEST_PREAMBLE)]
+        if found := title_date(rows):
+            date, top = found
+            body = ([date, *row] if any(map(is_number, row)) else [] for row in rows[top + 1 :])
+            return as_tsv([*rows[:top], ["date", *rows[top]], *body])
+    return None
 
 
 def _turned(text: bytes, separator: str | None, limits: Limits) -> bytes | None:

@@ -20,7 +20,7 @@ _WRONG_TYPES = {
     b"Rar!": "a RAR archive",
     b"SQLite format": "a database",
 }
-FORMS = "Use CSV, TSV, xlsx, xls, Parquet or Green Button XML."
+FORMS = "Use CSV, TSV, xlsx, xls, JSON, Parquet or Green Button XML."
 
 
 def to_utf8(raw: bytes, encoding: str | None = None) -> tuple[bytes, str | None]:
@@ -77,6 +77,8 @@ def _code_page(raw: bytes) -> str:
     words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", head)))[:2000]
     words = [word for word in words if not word.isascii() and not head.endswith(word)]
     sample = b" ".join(words)
+    if _is_shift_jis(head):
+        return "cp932"
     korean = sample.decode("euc_kr", "replace")
     hangul = len(re.findall("[가-힣]", korean))
     # Turkish "ğı" or "Çı" is valid Korean too, but sits inside a Latin word.
@@ -89,5 +91,28 @@ def _code_page(raw: bytes) -> str:
         pages = ["cp949", "cp1254", "cp1251", "cp1253", "cp932", "gb18030", "big5"]
         if best := from_bytes(sample, cp_isolation=pages).best():
             return best.encoding
+    if _oddities(head, "mac_roman") < _oddities(head, "cp1252"):
+        return "mac_roman"
     # The two pages differ only in six letters, which are Icelandic in the Western one.
     return "cp1254" if re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", sample) else "cp1252"
+
+
+def _is_shift_jis(head: bytes) -> bool:
+    """Kana and the common kanji open with bytes that other code pages keep for punctuation."""
+    runs = re.findall(rb"(?<![a-z\x80-\xff])(?:[\x81-\x98][\x40-\xfc]){2,}", head)
+    text = head[:-2].decode("cp932", "replace")[:-1]
+    return any(max(run[1::2]) > 0x7F for run in runs) and "\ufffd" not in text
+
+
+def _oddities(head: bytes, page: str) -> int:
+    """Characters where no writer puts them: a sign within a word, or a capital alone or late."""
+    text = head[:20_000].decode(page, "replace").replace("\xa0", " ")
+    found = 0
+    for before, letter, after in set(re.findall(r"(?s)(?<=(.))([^\0-\x7f])(?=(.))", f" {text} ")):
+        if letter.isalpha() and letter not in "µºªƒˆ":
+            is_alone = not (before.isalpha() or after.isalpha())
+            is_rare = letter in "ŠšŽžŸ"
+            found += is_rare or is_alone or (letter.isupper() and before.islower())
+        elif letter not in "€£°²³µº’–":
+            found += before.isalpha() or after.isalpha()
+    return found

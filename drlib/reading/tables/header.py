@@ -68,6 +68,22 @@ def dates_run_across(rows: list[Row]) -> int | None:
     return across[0] if sum(map(is_number, below[:LEADING])) >= dated[across[0]] - 1 else None
 
 
+def title_date(rows: list[Row]) -> tuple[str, int] | None:
+    """The one date of a table of hours that has it only in a title, and the table's header."""
+
+    def has_hours(n: int) -> bool:
+        numbers = [cell for cell in rows[n] if cell.isdecimal()]
+        is_across = len(numbers) >= 23 and numbers[:3] in (["1", "2", "3"], ["0", "1", "2"])
+        is_down = bool(rows[n]) and vocabulary.HOUR(rows[n][0]) and len(rows) > n + 20
+        return is_across or (is_down and len(rows[n]) > 1 and not any(map(_is_date, rows[n + 1])))
+
+    top = next((n for n in range(1, min(len(rows), 30)) if has_hours(n)), None)
+    cells = [c for row in rows[:top] for c in row if top and not vocabulary.BOOKKEEPING(c)]
+    within = [date for cell in cells for date in re.findall(r"\d+[-/.]\d+[-/.]\d+", cell)]
+    dates = set(filter(_is_date, cells)) or set(filter(_is_date, within))
+    return (dates.pop(), top) if top and len(dates) == 1 else None
+
+
 def _frame(rows: list[Row], is_time: Callable[[str], bool]) -> Frame | None:
     def time_column(row: Row) -> int | None:
         if len(row) < 2:
@@ -205,4 +221,6 @@ def _speaks_of_data(row: Row, column: int) -> bool:
 
 def _with_unit(name: str, unit: str) -> str:
     unit = unit.strip("()[] ")
+    if unit and re.search(rf"[(\[]{re.escape(unit)}[)\]]", name):
+        return name
     return f"{name} ({unit})" if name and unit else name or unit

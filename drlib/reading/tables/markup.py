@@ -20,7 +20,7 @@ from drlib.reading.times import zones
 
 # Codes of the ESPI standard.
 _UNITS = {"72": "Wh", "38": "W"}
-_REVERSE_FLOW, _REGISTERS = "19", ("1", "2", "3", "9")
+_FLOWS, _REGISTERS = {"19": "export", "4": "net"}, ("1", "2", "3", "9")
 _US_ZONES = {-5: "New_York", -6: "Chicago", -7: "Denver", -8: "Los_Angeles", -4: "Halifax"}
 
 
@@ -68,6 +68,7 @@ class _Entry:
     """One entry of the feed. Titles are not kept: they hold the customer's address."""
 
     own: str = ""
+    up: str = ""
     related: list[str] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
     readings: list[tuple[int, str, str, str]] = field(default_factory=list)
@@ -90,8 +91,10 @@ def _entries(text: bytes) -> list[_Entry]:
             reading.clear()
         elif tag == "link" and attributes.get("rel") == "related":
             entries[-1].related.append(attributes.get("href", ""))
-        elif tag == "link" and attributes.get("rel") in ("self", "up"):
-            entries[-1].own = max(entries[-1].own, attributes.get("href", ""), key=len)
+        elif tag == "link" and attributes.get("rel") == "self":
+            entries[-1].own = attributes.get("href", "")
+        elif tag == "link" and attributes.get("rel") == "up":
+            entries[-1].up = attributes.get("href", "")
 
     def end(_: str) -> None:
         tag = path.pop()
@@ -118,17 +121,23 @@ def _entries(text: bytes) -> list[_Entry]:
 def _green_button(text: bytes, limits: Limits) -> Table:
     entries = _entries(text)
     types = {entry.own: entry.facts for entry in entries if "uom" in entry.facts}
-    meters = {e.own: types[link] for e in entries for link in e.related if link in types and e.own}
+    # A type may name its meter reading, or the meter reading its type and its blocks.
+    meters = {e.up: e.facts for e in entries if "uom" in e.facts and "MeterReading/" in e.up}
+    for entry in entries:
+        for link in set(entry.related) & set(types):
+            places = [entry.own, *(other for other in entry.related if "IntervalBlock" in other)]
+            meters |= dict.fromkeys(filter(None, places), types[link])
     latest = next((entry.facts for entry in entries if "uom" in entry.facts), {})
     channels: dict[Any, list[tuple[int, str, str, str]]] = defaultdict(list)
     for entry in entries:
         # A block belongs to the meter reading that its address lies under, or to the last type.
         latest = entry.facts if "uom" in entry.facts else latest
         if entry.readings:
-            meter = entry.own.partition("/IntervalBlock")[0]
+            places = [link.partition("/IntervalBlock")[0] for link in (entry.own, entry.up)]
+            meter = next((place for place in [*places, entry.up] if place in meters), "")
             facts = meters.get(meter, latest)
             if facts.get("uom", "72") in _UNITS and facts.get("commodity") not in ("7", "8", "9"):
-                channels[meter if meter in meters else "", *facts.items()] += entry.readings
+                channels[meter, *facts.items()] += entry.readings
     if not channels:
         raise NothingHere("The Green Button file has no readings of electricity.")
     limits.check("rows", sum(map(len, channels.values())))
@@ -162,7 +171,7 @@ def _channel(readings: list[Any], facts: dict[str, str], number: int) -> pd.Data
         if bad.any():
             raise InputError(f"Line {frame['line'][np.argmax(bad)]}: the {name} is not a number.")
         frame[name] = numbers
-    role = "export" if facts.get("flowDirection") == _REVERSE_FLOW else "usage"
+    role = _FLOWS.get(facts.get("flowDirection", ""), "usage")
     frame = frame.assign(
         value=frame["value"] * 10.0 ** int(power),
         meter=f"{role} {number}",

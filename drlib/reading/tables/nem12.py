@@ -29,7 +29,7 @@ def read_nem12(text: bytes, limits: Limits) -> Table:
     for line, record in enumerate(text.decode().replace('"', "").split("\n"), 1):
         cells = [cell.strip() for cell in record.split(separator)]
         if cells[0] == "200":
-            if len(cells) < 9 or cells[8] not in ("1", "5", "10", "15", "30", "60"):
+            if len(cells) < 9 or cells[8].lstrip("0") not in ("1", "5", "10", "15", "30", "60"):
                 raise InputError(f"Line {line}: a NEM12 200 record needs a unit and a step.")
             channel = cells
         elif cells[0] == "300" and channel:

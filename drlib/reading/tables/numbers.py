@@ -110,6 +110,25 @@ def read_numbers(table: Table, positions: list[int], decimal: str | None) -> lis
     return found
 
 
+def some_numbers(table: Table, position: int, rows: np.ndarray) -> np.ndarray:
+    """Some of a column as floats, for a first look. Whatever is not a number is missing."""
+    column = table.columns[position]
+    if column.dtype.kind in "iuf":
+        return column.to_numpy()[rows].astype(float)
+    codes, cells = pd.factorize(table.cells(position, rows).astype(object))
+    mark = table.decimal or decimal_mark(cells)[0] or "."
+    numbers = np.array([*(_number(cell, mark) for cell in cells), np.nan])[codes]
+    return np.where(np.abs(numbers) > LARGEST, np.nan, numbers)
+
+
+def written_with(column: pd.Series, own: str | None, mark: str | None) -> pd.Series:
+    """A column of cells, with any numbers in its text turned from its `own` decimal mark."""
+    if column.dtype != object or not own or own == mark:
+        return column.astype(object)
+    swap = str.maketrans(".,", ",.")
+    return column.map(lambda c: c.translate(swap) if isinstance(c, str) and is_number(c) else c)
+
+
 def _number(cell: object, mark: str) -> float:
     """Infinite for a cell that is not a number."""
     if not isinstance(cell, str):

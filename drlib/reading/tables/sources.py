@@ -8,7 +8,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -22,12 +22,14 @@ from drlib.reading.options import DECIMALS, Options
 from drlib.reading.tables import workbooks
 from drlib.reading.tables.delimited import as_tsv, read_delimited
 from drlib.reading.tables.encodings import FORMS, to_utf8
+from drlib.reading.tables.json_records import is_json, read_json
 from drlib.reading.tables.markup import read_markup
 from drlib.reading.tables.nem12 import is_nem12, read_nem12
 from drlib.reading.tables.parquet import read_parquet
-from drlib.reading.tables.table import NothingHere, Table, from_pandas
+from drlib.reading.tables.table import NothingHere, Table, from_pandas, unique_names
 
-Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.Series | pd.DataFrame
+File: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.Series | pd.DataFrame
+Source: TypeAlias = File | Sequence[File] | Mapping[str, File]
 Parts: TypeAlias = dict[str, Callable[[], Table]]  # by the name of the sheet or member, or ""
 
 PACKERS: dict[bytes, Callable[..., Any]] = {
@@ -37,14 +39,31 @@ PACKERS: dict[bytes, Callable[..., Any]] = {
 }
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, OverflowError)
 UNPACKING_ERRORS = (*DAMAGE, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-_NOT_DATA = re.compile(r"(?i)(^|/)(\.|__MACOSX)|\.(pdf|png|jpe?g|xslt?|css|docx?|md|json)$")
+_NOT_DATA = re.compile(r"(?i)(^|/)(\.|__MACOSX)|\.(pdf|png|jpe?g|xslt?|css|docx?|md)$")
 
 
 def open_source(source: Source, options: Options, limits: Limits) -> Parts:
+    if isinstance(source, list | tuple | Mapping):
+        return _several(source, options, limits)
     if isinstance(source, pd.Series | pd.DataFrame):
         limits.check("cells", source.size)
         return {"": partial(from_pandas, source, "pandas object")}
     return _parts(_content(source, limits), options, limits, depth=0)
+
+
+def _several(files: Sequence[File] | Mapping[str, File], options: Options, limits: Limits) -> Parts:
+    if not files:
+        raise InputError("The list of files is empty.")
+    limits.check("parts", len(files))
+    if not isinstance(files, Mapping):
+        names = [name_of(file) or f"file {n}" for n, file in enumerate(files, 1)]
+        files = dict(zip(unique_names(names), files, strict=True))
+    share, parts = replace(limits, size=limits.size // len(files)), {}
+    for name, file in files.items():
+        for inner, table in open_source(file, options, share).items():
+            parts[f"{name}/{inner}" if inner else str(name)] = table
+        limits.check("parts", len(parts))
+    return parts
 
 
 def name_of(source: Source) -> str:
@@ -109,6 +128,8 @@ def _text(raw: bytes, options: Options, limits: Limits) -> Table:
     decimal = DECIMALS.get(options.decimal or "")
     if re.match(rb"\s*<[?!a-zA-Z]", text[:1000]) and not re.match(rb"[^\n>]*>[^\n<]*[,;\t]", text):
         return read_markup(text, limits, decimal)
+    if is_json(text):
+        return read_json(text, limits)
     if is_nem12(text):
         return read_nem12(text, limits)
     table = read_delimited(text, limits, decimal)

@@ -24,16 +24,20 @@ class Table:
     decimal: str | None = None  # "." or ",", if known
     line_word: str = "Line"
     notes: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # the files or sheets, if it was joined from several
+    part: np.ndarray | None = None  # which of them each row is from
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def where(self, row: Any) -> str:
-        return f"{self.line_word} {self.lines[row]}"
+        place = f"{self.line_word} {self.lines[row]}"
+        return place if self.part is None else f"{place} of {self.parts[self.part[row]]}"
 
     def take(self, rows: np.ndarray) -> "Table":
         columns = [column.iloc[rows].reset_index(drop=True) for column in self.columns]
-        return replace(self, columns=columns, lines=self.lines[rows])
+        part = None if self.part is None else self.part[rows]
+        return replace(self, columns=columns, lines=self.lines[rows], part=part)
 
     def sample(self, position: int) -> pd.Series:
         """A column's filled cells, from its start and from all along it."""

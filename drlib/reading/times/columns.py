@@ -1,6 +1,7 @@
 """Find a table's time columns, and read each row's stamp from them."""
 
 import datetime as dt
+import itertools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import vocabulary as words
 from drlib.reading.options import Options
 from drlib.reading.publishers import Publisher
+from drlib.reading.tables.numbers import is_number
 from drlib.reading.tables.table import NothingHere, Table
 from drlib.reading.times import zones
 from drlib.reading.times.dates import Dated, as_numbers, read_dates
@@ -30,6 +32,7 @@ class Times:
     valid: np.ndarray
     columns: list[int]  # where the stamps came from
     others: list[int] = field(default_factory=list)  # more columns of times, so not of values
+    beside: list[int] = field(default_factory=list)  # the columns of a table with other times
     offset: np.ndarray | None = None  # seconds east of UTC, or NONE
     length: np.ndarray | None = None  # seconds, where the file gives both ends
     period: np.ndarray | None = None  # the number of the interval in its day; `clock` is midnight
@@ -46,17 +49,23 @@ def find_times(table: Table, options: Options, publisher: Publisher) -> Times:
     def dated(position: int) -> Dated:
         return read_dates(table.columns[position], options.dates, publisher.dates)
 
-    forms = {n: form for n in range(len(table.names)) if (form := _form(table, n))}
+    forms = {n: form for n in range(len(table.names)) if (form := form_of(table, n))}
     stamps, dates, clocks = ([n for n in forms if forms[n] == f] for f in ("stamp", "date", "time"))
+    every = [*stamps, *dates]
+    # When a file was made or a day revised, or the period asked for, may be on every row too.
+    if dates and (parts := clocks or _period_columns(table, forms)):
+        stamps = [n for n in stamps if not words.BOOKKEEPING(table.names[n])]
+        least = max(_variety(table, dates[0], parts[0]) / 2, 2)
+        stamps = [n for n in stamps if _variety(table, n) > least]
     if options.time is not None:
         name = check_choice("time column", options.time, [table.names[n] for n in forms])
-        chosen = [table.names.index(name)]
-        stamps = chosen if chosen[0] in stamps else []
-        dates, clocks = (chosen if chosen[0] in group else group for group in (dates, clocks))
-    # When a file was made, or the period asked for, may be on every row too.
-    if dates and (clocks or _period_columns(table, forms)):
-        stamps = [n for n in stamps if not words.BOOKKEEPING(table.names[n])]
-        stamps = [n for n in stamps if table.sample(n).nunique() > 2]
+        chosen = table.names.index(name)
+        stamps = [chosen] if forms[chosen] == "stamp" else []
+        if chosen in dates and len(dates) > 1:  # a date goes with the time of day next to it
+            clocks = sorted(clocks, key=lambda n: abs(n - chosen - 0.5))[:1]
+        elif chosen in clocks:
+            clocks, dates = [chosen], sorted(dates, key=lambda n: abs(n - chosen + 0.5))[:1]
+        dates = [chosen] if chosen in dates else dates
     if stamps:
         main, end, twin = _pick(table, stamps)
         found = dated(main)
@@ -68,6 +77,7 @@ def find_times(table: Table, options: Options, publisher: Publisher) -> Times:
     else:
         times = _from_parts(table, forms, dates, clocks, dated)
     times.others = [n for n in forms if n not in times.columns]
+    times.beside = _beside(table, times, every, list(forms))
     _add_offset_column(times, table)
     name = table.names[times.columns[-1]]
     if times.length is not None:
@@ -77,7 +87,46 @@ def find_times(table: Table, options: Options, publisher: Publisher) -> Times:
     return times
 
 
-def _form(table: Table, position: int) -> str | None:
+def _variety(table: Table, *positions: int) -> int:
+    """How many different cells, or pairs of cells, the first rows have."""
+    return len(set(zip(*(table.columns[n].iloc[:2000].tolist() for n in positions), strict=True)))
+
+
+def _beside(table: Table, times: Times, dated: list[int], timed: list[int]) -> list[int]:
+    """The columns of any second table, such as daily totals, that stands to one side."""
+    main = min(times.columns)
+    if main not in timed:
+        return []
+    blocks = [n for n in timed if n - 1 not in timed]  # where each run of time columns opens
+    own = max(n for n in blocks if n <= main)
+    found: list[int] = []
+    for first, end in zip(blocks, [*blocks[1:], len(table.names)], strict=True):
+        other = next((n for n in dated if first <= n < end), None)
+        if first == own or other is None or words.BOOKKEEPING(table.names[other]):
+            continue
+        filled = table.filled(other)
+        count = np.count_nonzero(filled)
+        is_shorter = count < 0.6 * times.valid.sum() and filled[:count].all()
+        is_rival = form_of(table, other) == "stamp" and 2 * _variety(table, other) > _variety(
+            table, main
+        )
+        is_rival = is_rival and not table.columns[other].equals(table.columns[main])
+        has_values = any(
+            n not in timed and _is_numeric(table, n)
+            for n in range(own, len(table.names))
+            if not first <= n < end
+        )
+        is_edge = words.END(table.names[other]) or zones.named_in(table.names[other])
+        if has_values and (is_shorter or (is_rival and not is_edge)):
+            found += range(first, end)
+    return found
+
+
+def _is_numeric(table: Table, position: int) -> bool:
+    return any(map(is_number, table.sample(position).iloc[:5].tolist()))
+
+
+def form_of(table: Table, position: int) -> str | None:
     """ "stamp", "date" or "time", for a column that holds one of these."""
     name, column = table.names[position], table.columns[position]
     if column.dtype.kind in "iuf" and position and not words.TIME(name):
@@ -95,6 +144,9 @@ def _form(table: Table, position: int) -> str | None:
         )
         if not (words.TIME(name) or is_unnamed or is_dated) or (position and parse_unit(name)):
             return None
+        changes = np.diff(numbers[:300])
+        if position and min((changes > 0).sum(), (changes < 0).sum()) > 0.25 * len(changes) > 5:
+            return None  # readings under a name such as "Day", which go up and down
         return _form_of_numbers(numbers[np.isfinite(numbers)], name)
     first = [looks_like(str(cell)) for cell in some.iloc[:12]]
     for form in ("date", "time"):
@@ -122,22 +174,49 @@ def _pick(table: Table, candidates: list[int]) -> tuple[int, int | None, int | N
     names = table.names
     if len(candidates) > 1:
         candidates = [n for n in candidates if not words.BOOKKEEPING(names[n])] or candidates
+        counts = {n: np.count_nonzero(table.filled(n)) for n in candidates}
+        candidates = [n for n in candidates if counts[n] > 0.6 * max(counts.values())]
         variety = {n: table.sample(n).nunique() for n in candidates}
         candidates = [n for n in candidates if 2 * variety[n] > max(variety.values())]
     ends = [n for n in candidates if words.END(names[n]) and not words.START(names[n])]
     starts = [n for n in candidates if n not in ends] or ends
     in_utc = [n for n in starts if zones.named_in(names[n]) == (dt.UTC, None)]
+    in_utc = in_utc or [n for n in starts if _is_unix(table.sample(n))]
     if len(starts) == 2 and len(in_utc) == 1:
         return in_utc[0], None, next(n for n in starts if n not in in_utc)
     # Far apart, they may belong to two tables side by side.
     if max(starts) - min(starts) <= len(candidates) - 1:
         starts = [n for n in starts if words.START(names[n])] or starts
+    if len(starts) == 2 and not ends and _follows(table, *starts):
+        return starts[0], starts[1], None
     if len(starts) > 1 and not all(
         np.array_equal(table.columns[n], table.columns[starts[0]]) for n in starts
     ):
         question = "The file has several time columns. Which one marks the intervals?"
         raise AmbiguousInput(question, "time", [names[n] for n in starts])
     return starts[0], next((n for n in ends if n not in starts), None), None
+
+
+def _is_unix(some: pd.Series) -> bool:
+    numbers = as_numbers(some)
+    return numbers is not None and any(5e8 < numbers[0] / ticks < 5e9 for ticks in (1, 1000))
+
+
+def _follows(table: Table, start: int, end: int) -> bool:
+    """Whether one column's cells are those of the column just before it, a row later."""
+    if end - start > 2 or any(_is_numeric(table, n) for n in range(start + 1, end)):
+        return False
+    first, second = (table.cells(n, np.arange(min(len(table), 600))) for n in (start, end))
+    if first.equals(second):
+        return False
+    if form_of(table, start) == "date":
+        days = list(pd.unique(first))
+        after = dict(itertools.pairwise(days))
+        pairs = zip(first, second, strict=True)
+        is_near = all(b in (a, after.get(a, b)) for a, b in pairs)
+        return is_near and (first.to_numpy() == second.to_numpy()).mean() > 0.8
+    starts, ends = pd.unique(first)[1:], pd.unique(second)[:-1]
+    return len(starts) == len(ends) > 3 and bool((starts == ends).mean() > 0.9)
 
 
 def _times(found: Dated, columns: list[int]) -> Times:
@@ -214,7 +293,11 @@ def _period_numbers(column: pd.Series) -> np.ndarray:
     if column.dtype != object:
         return column.to_numpy(dtype=float)
     codes, cells = pd.factorize(column)
-    pattern = re.compile(r"(?i)\s*(?:he?|sp|p)? ?([0-9]{1,6}(?:[.,][0-9]+)?)[ab*x]?\s*")
+    # Such as "HE 7", "2b", "7時", or a range with any sign in it.
+    pattern = re.compile(
+        r"(?i)\s*(?:he?|sp|p|hour|hora)? ?([0-9]{1,6}(?:[.,][0-9]+)?)"
+        r"(?:[ab*xh時시]|[^\d:.,]{1,5}[0-9]{1,2}h?)?\s*"
+    )
     matches = (pattern.fullmatch(str(cell)) for cell in cells)
     numbers = [float(match[1].replace(",", ".")) if match else np.nan for match in matches]
     return np.array([*numbers, np.nan])[codes]
@@ -252,9 +335,9 @@ def _from_parts(
     if not clocks:
         return _from_periods(table, found, used, periods)
     main, end, _ = _pick(table, clocks)
-    seconds, offset, until = _time_of_day(table.columns[main])
+    seconds, offset, until = time_of_day(table.columns[main])
     if end is not None:
-        until = _time_of_day(table.columns[end])[0]
+        until = time_of_day(table.columns[end])[0]
     found = replace(
         found,
         seconds=np.where(seconds == NONE, NONE + 1, seconds),
@@ -264,7 +347,7 @@ def _from_parts(
     return _times(found, [*used, main])
 
 
-def _time_of_day(column: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def time_of_day(column: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if (fractions := as_numbers(column)) is not None:
         none = np.full(len(column), NONE)
         inside = (fractions >= 0) & (fractions <= 1)
@@ -298,7 +381,8 @@ def _from_periods(table: Table, found: Dated, used: list[int], periods: list[int
     if seconds is not None:
         seconds = np.where(valid & (seconds >= 0) & (seconds <= DAY), seconds.round(), NONE + 1)
         return _times(replace(found, seconds=seconds.astype(int)), used + periods)
-    if len(numbers) > 1 and numbers[1].min() == 1 and numbers[1].max() in (2, 4, 6, 12):
+    is_part = len(numbers) > 1 and numbers[1].min() == 1 and numbers[1].max() in (2, 4, 6, 12)
+    if is_part and np.count_nonzero(np.diff(numbers[1])) > 1.5 * np.count_nonzero(np.diff(main)):
         main = (main - (main.min() > 0)) * numbers[1].max() + numbers[1]  # an hour and its quarter
     elif len(numbers) > 1:
         main = max(numbers, key=np.max)

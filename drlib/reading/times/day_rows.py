@@ -17,7 +17,7 @@ from drlib.reading.values.units import parse_unit
 PER_DAY = (24, 48, 96, 144, 288)
 _NUMBERED = re.compile(r"(\D*?)(\d{1,3})(?: ?[ab*x])?(\D*?)(?: \[\d+\])?", re.IGNORECASE)
 _CLOCK = re.compile(
-    r"(?i)\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]m|h|시)? ?[-–~] ?\d\d?(?:[:.h]\d\d(?::\d\d)?)?"
+    r"(?i)\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]m|h|시|時)? ?[-–~] ?\d\d?(?:[:.h]\d\d(?::\d\d)?)?"
     r"(?: ?[ap]m)?|\d\d?[:h]\d\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m|^\d\d?\.\d\d$|^[0-2]\d[0-5]\d$"
 )
 
@@ -73,7 +73,7 @@ def _by_clock(names: list[str]) -> tuple[list[int], np.ndarray, str] | None:
 
 
 def _by_number(names: list[str]) -> tuple[list[int], np.ndarray, str] | None:
-    if names[1] == "column 2":  # no header: a date, then a day's values
+    if names[1:3] == ["column 2", "column 3"]:  # no header: a date, then a day's values
         fits = len(names) - 1 in PER_DAY
         return ([*range(1, len(names))], np.arange(1, len(names)), "period") if fits else None
     families: dict[tuple[str, str], dict[int, int]] = defaultdict(dict)

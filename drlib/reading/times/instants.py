@@ -39,6 +39,7 @@ class Rows:
     meter: np.ndarray | None  # each row's meter, in a long table
     values: np.ndarray  # a row of this for each column of the table
     filled: np.ndarray
+    register_shows_ends: bool = False
 
 
 def settle(
@@ -65,9 +66,13 @@ def settle(
         table.form == "pandas object" and table.columns[times.columns[0]].dtype.kind == "M"
     )
     stamps = stamps or ("end" if ends_seen else publisher.stamps) or _stamps_in_title(table)
-    if stamps is None and not is_own_index and _runs_to_midnight(clock, times.offset, step):
+    if (
+        stamps is None
+        and not is_own_index
+        and (why := _ends_shown(clock, times.offset, step, rows))
+    ):
         stamps = "end"
-        notes.append("Stamps are taken as interval ends, since the days run up to midnight.")
+        notes.append(f"Stamps are taken as interval ends, since {why}.")
     lags = (0, 1) if stamps == "end" and not moved else (0,)
 
     offset = times.offset
@@ -201,11 +206,24 @@ def _tidy(
     return clock, step, are_ends
 
 
-def _runs_to_midnight(clock: np.ndarray, offset: np.ndarray | None, step: int) -> bool:
-    """Days of UTC do so too on a clock that is one step ahead, and show nothing."""
-    if offset is not None and offset[clock.argmin()] == step:
-        return False
-    return bool(clock.min() % DAY == step and clock.max() % DAY == 0)
+def _ends_shown(clock: np.ndarray, offset: np.ndarray | None, step: int, rows: Rows) -> str | None:
+    """Downloads open or close with a whole day, so either edge of a file may show its stamps."""
+    first, last = int(clock.min()) % DAY, int(clock.max()) % DAY
+    if first == 0 and last == DAY - step:
+        return None
+    if rows.register_shows_ends:
+        return "the register has by then risen by the row's use"
+    # Days of UTC look the same on a clock that is one step ahead, and show nothing.
+    if offset is not None and step in (offset[clock.argmin()], offset[clock.argmax()]):
+        return None
+    if first == step and last == 0:
+        return "the days run up to midnight"
+    is_utc = offset is not None and not offset.any()
+    if is_utc or first == 0 or last == DAY - step or np.ptp(clock) < max(8 * step, 5 * zones.HOUR):
+        return None
+    if first == step:
+        return "the file opens one step past midnight"
+    return "the file closes at midnight" if last == 0 else None
 
 
 def _zone_for_offsets(

@@ -3,11 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from drlib import words
 from drlib.errors import InputError
 from drlib.reading import vocabulary
-from drlib.reading.tables.numbers import is_missing, is_number
+from drlib.reading.tables.numbers import is_missing, is_number, some_numbers
 from drlib.reading.tables.table import Table
 from drlib.reading.times.columns import Times
 from drlib.reading.values.units import parse_unit
@@ -23,10 +24,13 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
     for position in range(len(table.names)):
         filled |= table.filled(position)[rows]
     rows = rows[filled]
-    last = np.flatnonzero(times.valid)[-1] if times.valid.any() else len(table)
+    dated = np.flatnonzero(times.valid)
+    part = np.zeros(len(table), dtype=int) if table.part is None else table.part
+    lasts = dict(pd.Series(dated).groupby(part[dated]).max())  # each file may have its footer
     columns = [table.cells(n, rows).tolist() for n in range(len(table.names))]
     dropped, unlabelled = set(), 0
     for row, cells in zip(rows, zip(*columns, strict=True), strict=True):
+        last = lasts.get(part[row], len(table))
         stamp = " ".join(str(cells[n]).strip() for n in times.columns if not is_missing(cells[n]))
         rest = [c for n, c in enumerate(cells) if n not in times.columns and not is_missing(c)]
         text = [cell.strip() for cell in cells if isinstance(cell, str) and cell.strip()]
@@ -35,7 +39,9 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
             continue
         if text and all(any(cell in name for name in table.names) for cell in text):
             is_harmless = not stamp[:1].isdigit()  # the header again
-        elif any(map(vocabulary.TOTAL, text[:3])) and (has_numbers or row > last):
+        elif (any(map(vocabulary.TOTAL, text[:3])) and (has_numbers or row > last)) or (
+            has_numbers and _sums_its_neighbours(table, times, rows, int(row))
+        ):
             is_harmless = True
         elif row > last:
             unlabelled += has_numbers and not stamp
@@ -53,7 +59,7 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
                 f"{table.where(row)}{what} date and time. Correct the row or delete it; the file "
                 "may be cut short or have its dates in another order."
             )
-        dropped.add(table.lines[row])
+        dropped.add((part[row], table.lines[row]))
     if not times.valid.any():
         raise InputError("No row has a date and time that can be read, such as 2024-07-26 14:00.")
     kept = np.flatnonzero(times.valid)
@@ -61,9 +67,24 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
     if dropped:
         times.notes.append(
             f"Left out as totals or remarks: {words.count(len(dropped), 'row')} with no time, from "
-            f"{table.line_word.lower()} {min(dropped)}."
+            f"{table.line_word.lower()} {min(dropped)[1]}."
         )
     return table, times
+
+
+def _sums_its_neighbours(table: Table, times: Times, undated: np.ndarray, row: int) -> bool:
+    """Whether a row holds the total of the run of rows just above it, or just below."""
+    at = int(np.searchsorted(undated, row))
+    above = np.arange(undated[at - 1] + 1 if at else 0, row)
+    below = np.arange(row + 1, undated[at + 1] if at + 1 < len(undated) else len(table))
+    for position in [n for n in range(len(table.names)) if n not in times.columns][:12]:
+        if (total := some_numbers(table, position, np.array([row]))[0]) > 0:
+            sums = (
+                np.nansum(some_numbers(table, position, r)) for r in (above, below) if r[3:].size
+            )
+            if any(np.isclose(total, other, rtol=0.002) for other in sums):
+                return True
+    return False
 
 
 def _is_stamp_like(text: str) -> bool:

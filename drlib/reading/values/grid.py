@@ -28,7 +28,7 @@ def regular(
     limits: Limits,
     notes: list[str],
 ) -> pd.DataFrame:
-    """`stated` is each row's length, if the file gives it."""
+    """`stated` is each row's length, if the file gives it. With `is_price`, values are levels."""
     usual = usual_step(max((meter.seconds for meter in meters), key=len))
     if not usual:
         raise InputError("The file needs at least two different times.")
@@ -102,7 +102,7 @@ def regular(
 
 def _cut(meter: Meter, lengths: np.ndarray, step: int) -> tuple[Meter, np.ndarray]:
     """A tariff's periods, such as a night of 4 hours and a day of 20, as equal steps."""
-    counts = lengths // step
+    counts = (lengths // step).astype(np.intp)
     cut = meter.take(np.repeat(np.arange(len(counts)), counts))
     within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
     return replace(cut, seconds=cut.seconds + within * step), np.full(len(within), step)
@@ -146,7 +146,7 @@ def _fill(
     out: np.ndarray, meter: Meter, lengths: np.ndarray, first: int, step: int, is_price: bool
 ) -> np.ndarray | slice:
     """Write a meter's values into their intervals, and return which intervals have a row."""
-    slots = (meter.seconds - first) // step
+    slots = ((meter.seconds - first) // step).astype(np.intp, copy=False)
     if not len(slots):
         return slots
     if (lengths == step).all():

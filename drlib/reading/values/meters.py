@@ -1,6 +1,8 @@
 """A table's rows as meters: split a long table, sort it, merge its repeats, and undo registers."""
 
+import re
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,9 @@ from drlib.reading.options import READINGS, REPEATS
 from drlib.reading.tables.numbers import is_number
 from drlib.reading.tables.table import Table
 from drlib.reading.times.columns import Times
+from drlib.reading.times.lengths import commonest, usual_step
 from drlib.reading.times.patterns import DAY
+from drlib.reading.values.roles import Column, Role, Verdict, named_role
 from drlib.reading.values.units import parse_unit
 
 
@@ -33,13 +37,13 @@ class Meter:
 
 
 def find_meters(
-    table: Table, times: Times, taken: list[int]
-) -> tuple[np.ndarray | None, list[str]]:
-    """Each row's meter and the meters' names, if some columns tell meters apart."""
-    used = {*taken, *times.columns, *times.others}
-    free = [n for n in range(len(table.names)) if n not in used and _can_name(table, n)]
+    table: Table, times: Times, columns: list[Column], taken: list[int]
+) -> tuple[np.ndarray | None, list[str], np.ndarray]:
+    """Each row's meter and the meters' names, if some columns tell meters apart; and stray rows."""
+    free = [c for c in columns if c.position not in taken and _can_name(table, c)]
+    strays = np.zeros(len(table), dtype=bool)
     if not free:
-        return None, []
+        return None, [], strays
     clock = times.clock if times.period is None else times.clock + times.period
     moments, distinct = pd.factorize(clock if times.offset is None else clock - times.offset)
 
@@ -47,48 +51,106 @@ def find_meters(
         pairs = np.sort(meter * len(distinct) + moments)
         return int((pairs[1:] == pairs[:-1]).sum())
 
-    def rank(n: int) -> tuple[bool, bool]:
-        return not vocabulary.is_identifier(table.names[n]), not vocabulary.SERIES(table.names[n])
+    def rank(column: Column) -> tuple[bool, bool]:
+        return not vocabulary.is_identifier(column.name), not vocabulary.SERIES(column.name)
 
     keys: list[tuple[np.ndarray, pd.Index]] = []
     meter, left = np.zeros(len(table), dtype=np.int64), len(table) - len(distinct)
-    for position in sorted(free, key=rank)[:12]:
-        is_named = rank(position) != (True, True)
-        if not left and (keys or not is_named):
-            break
+    directions = [c for c in free if rank(c) == (True, True) and _gives_direction(table, c)][:1]
+    others = sorted((c for c in free if c not in directions), key=rank)
+    named = [c for c in others if rank(c) != (True, True)]
+    for column in [*named[:12], *directions, *others[len(named) : 12]]:
+        if not left and (keys or column not in named) and column not in directions:
+            continue
         # A name may be written only on the first row of its block.
-        column = table.columns[position]
-        codes, labels = pd.factorize(column.ffill() if is_named else column, use_na_sentinel=False)
+        cells = table.columns[column.position]
+        codes, labels = pd.factorize(
+            cells.ffill() if column in named else cells, use_na_sentinel=False
+        )
         if not 1 < len(labels) <= len(table) / 2:
             continue
+        counts = np.bincount(codes)
+        if column in named and (rare := (counts == 1) & (np.median(counts[codes]) >= 48)).any():
+            strays |= (rows := rare[codes])
+            times.notes.append(
+                f"Left out: {words.count(int(rows.sum()), 'row')} whose {column.name} is on no "
+                f"other row, such as {vocabulary.quote(labels[codes[rows][0]])} on "
+                f"{table.where(rows.argmax()).lower()}."
+            )
+            codes = np.where(rows, counts.argmax(), codes)
+            if np.count_nonzero(~rare) == 1:
+                continue
         split = pd.factorize(meter * len(labels) + codes)[0]
         now = repeats(split)
         # A flag that differs on a few repeated rows does not make a second meter.
-        explains = left - now > (0 if is_named and not keys else 0.2 * len(table))
-        if explains or (not keys and vocabulary.is_identifier(table.names[position])):
+        explains = left - now > (0 if column in named and not keys else 0.2 * len(table))
+        if explains or column in directions or (not keys and not rank(column)[0]):
             meter, left = split, now
             keys.append((codes, labels))
     if not keys:
-        return None, []
+        return None, [], strays
     first = np.flatnonzero(~pd.Index(meter).duplicated())
     names = [" ".join(_label(labels[codes[row]]) for codes, labels in keys) for row in first]
-    return meter, names
+    return meter, names, strays
 
 
-def _can_name(table: Table, position: int) -> bool:
-    name, column = table.names[position], table.columns[position]
-    if vocabulary.is_identifier(name) or vocabulary.SERIES.is_all_of(name):
-        return column.dtype.kind != "S"
-    if column.dtype.kind not in "Oiu" or parse_unit(name) or vocabulary.OTHER(name):
+def _can_name(table: Table, column: Column) -> bool:
+    kind = table.columns[column.position].dtype.kind
+    if column.role is Role.IDENTIFIER or vocabulary.SERIES.is_all_of(column.name):
+        return kind != "S" and column.role is not Role.OTHER
+    if column.role not in (Role.LABEL, Role.UNIT, Role.UNKNOWN) or kind not in "Oiu":
         return False
-    if column.dtype != object:  # numbered meters, and not readings that have no unit
-        return table.sample(position).nunique() < 100 and not vocabulary.LABEL.is_all_of(name)
-    some = table.sample(position).iloc[:20]
-    return not any(is_number(cell) and not str(cell).strip().isdigit() for cell in some)
+    if parse_unit(column.name) or vocabulary.MEASURE(column.name):
+        return False
+    some = table.sample(column.position)
+    if kind != "O":  # numbered meters, and not readings that have no unit
+        return some.nunique() < 100 and not vocabulary.LABEL.is_all_of(column.name)
+    return not any(is_number(cell) and not str(cell).strip().isdigit() for cell in some.iloc[:20])
+
+
+def _gives_direction(table: Table, column: Column) -> bool:
+    """Whether some rows are labelled as export or a forecast, and others are not."""
+    if table.columns[column.position].dtype != object:
+        return False
+    cells = table.sample(column.position).unique()
+    are_aside = {named_role(str(cell)) in (Role.EXPORT, Role.FORECAST) for cell in cells[:12]}
+    return len(cells) <= 12 and len(are_aside) == 2 and any(_is_a_flow(cell) for cell in cells)
+
+
+def _is_a_flow(cell: object) -> bool:
+    return named_role(str(cell)) in (Role.USE, Role.REGISTER, Role.EXPORT)
 
 
 def _label(cell: object) -> str:
-    return "unnamed" if pd.isna(cell) else str(cell).strip().removesuffix(".0")
+    return "unnamed" if pd.isna(cell) else re.sub(r"^(\d+)\.0$", r"\1", str(cell).strip())
+
+
+def coarser_copies(meters: list[Meter]) -> dict[str, Verdict]:
+    """In a long table, a meter whose few rows sum to the same as another's many."""
+    found: dict[str, Verdict] = {}
+    totals = [(m, np.nansum(m.values[0]) * m.scale[0]) for m in meters[:12] if len(meters) > 1]
+    for (coarse, total), (fine, other) in permutations(totals, 2):
+        is_coarser = 2 * len(coarse.seconds) <= len(fine.seconds) and not coarse.is_power[0]
+        if is_coarser and total and np.isclose(total, other, rtol=0.002):
+            copy = Verdict(Role.COPY, f"it is {fine.names[0]} over longer steps")
+            found |= dict.fromkeys(coarse.names, copy)
+    return found
+
+
+def on_steps(meters: list[Meter], notes: list[str]) -> list[Meter]:
+    """Readings at instants, such as an airport's at ten to each hour, moved to the nearest step."""
+    longest = np.sort(max((meter.seconds for meter in meters), key=len))
+    step = usual_step(longest)
+    if not 0 < step <= 3600:
+        return meters
+    phase = commonest(longest % step)
+    phase *= phase % 900 == 0
+    moved = [
+        replace(m, seconds=(m.seconds - phase + step // 2) // step * step + phase) for m in meters
+    ]
+    if any((new.seconds != old.seconds).any() for new, old in zip(moved, meters, strict=True)):
+        notes.append(f"Readings are moved to the nearest {step / 60:g} minutes.")
+    return moved
 
 
 def merge_repeats(table: Table, meter: Meter, how: str | None) -> tuple[Meter, int]:
@@ -117,7 +179,7 @@ def merge_repeats(table: Table, meter: Meter, how: str | None) -> tuple[Meter, i
     return replace(meter.take(starts), values=values), len(is_first) - len(starts)
 
 
-def is_register(meter: Meter, place: int, header: str) -> bool | None:
+def is_register(meter: Meter, place: int, header: str, is_said: bool) -> bool | None:
     """Whether a series counts up, as a meter's dial does. None if it is too flat to tell."""
     if meter.is_power[place]:
         return False
@@ -128,7 +190,10 @@ def is_register(meter: Meter, place: int, header: str) -> bool | None:
     values = values[~np.isnan(values)]
     changes = np.diff(values)
     rises, falls = changes[changes > 0], int((changes < 0).sum())
-    is_named = vocabulary.REGISTER(header) or vocabulary.REGISTER(meter.names[place])
+    names = header, meter.names[place]
+    is_named = is_said or any(
+        vocabulary.REGISTER(n) or re.search(r"\b[12]\.8\.\d", n) for n in names
+    )
     if len(rises) < 9 * falls:
         return False
     if is_named and len(rises):
@@ -140,6 +205,8 @@ def is_register(meter: Meter, place: int, header: str) -> bool | None:
         return False  # an even ramp is a made-up example
     if start >= 50 and falls <= len(rises) // 100 and np.ptp(meter.seconds) >= 2 * DAY:
         return True
+    if start >= 1000 and not falls and np.ptp(meter.seconds) >= DAY / 2:
+        return True  # no load rises all day by so little of itself
     if len(rises) < 12 and start < 200:
         return False  # a morning's load rises too
     raise AmbiguousInput(

@@ -1,5 +1,9 @@
-"""Among a file's series: the one meant, if there is no doubt, and those that are not meters."""
+"""Roles that show between series: a total, a net, export, a tariff's bands, a copy.
 
+What is left are the meters, which can be summed. If there is one, it is the series meant.
+"""
+
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -7,65 +11,276 @@ import pandas as pd
 
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary as words
+from drlib.reading.options import PLUS
 from drlib.reading.publishers import Publisher
+from drlib.reading.values.roles import Role, Verdict, is_general, named, named_role
 from drlib.reading.values.units import Unit
 
 Series: TypeAlias = dict[str, tuple[str, Unit]]  # by name: its column's header, and its unit
+FEW = 8  # so many series may be the channels of one meter; more are a portfolio
+MOST_PARTS = 40  # among more series, only a total of all the others is looked for
+SAMPLE = 3000  # rows
+_USES = (Role.USE, Role.REGISTER)
 
 
-def choose(
-    frame: pd.DataFrame, series: Series, kind: str, publisher: Publisher, notes: list[str]
-) -> tuple[pd.DataFrame, str | None, tuple[str, ...]]:
-    """The series to keep, the one meant, and the asides."""
+@dataclass(frozen=True)
+class Related:
+    frame: pd.DataFrame
+    meant: str | None
+    asides: dict[str, Verdict]  # the series that are not meters
+
+
+def relate(
+    frame: pd.DataFrame,
+    series: Series,
+    kind: str,
+    publisher: Publisher,
+    is_sum_asked: bool,
+    notes: list[str],
+) -> Related:
     filled = list(frame.columns[~np.isnan(frame.to_numpy()).all(axis=0)])
     if not filled:
         raise InputError("The file has no readings: no whole interval has a value.")
-    if len(filled) < frame.shape[1] and (kind == "price" or len(filled) == 1):
+    if len(filled) < frame.shape[1] and (kind != "load" or len(filled) == 1):
         frame = frame[filled]
-    main = [name for name in filled if publisher.means(series[name][0])]
-    main = main or [name for name in filled if not words.SECONDARY(name)] or filled
-    if kind == "load" and 1 < len(main) <= 4:
-        main = _without_companions(frame, main, series)
-        if len(main) > 1 and _take_turns(frame[main]):
-            joined = " + ".join(main)
-            frame = frame.assign(**{joined: frame[main].sum(axis=1, min_count=1)})
-            notes.append("The columns take turns, as a tariff's bands do, so they are joined.")
+    asides = {} if is_sum_asked else _by_name(filled, series, kind, publisher)
+    main, meant = [name for name in filled if name not in asides], None
+    if kind == "load" and len(main) > 1:
+        some = frame.iloc[:SAMPLE] if len(filled) > FEW else frame
+        for find in [] if is_sum_asked else (_copies, _generation, _nets, _totals):
+            asides |= find(some, main, series, asides) if len(main) > 1 else {}
+            main = [name for name in main if name not in asides]
+        if len(main) > 1 and (is_sum_asked or _are_bands(frame, main)):
+            frame, joined = _with_sum(frame, main)
+            why = "added up, as asked" if is_sum_asked else "they take turns, so they are added up"
+            asides |= dict.fromkeys(main, Verdict(Role.BAND, why))
             series[joined], main = series[main[0]], [joined]
-    meant = main[0] if len(main) == 1 else None
+        whole = [name for name, verdict in asides.items() if verdict.evidence == _OF_ALL]
+        meant = whole[-1] if whole and len(main) > 1 else None
+        if not meant and len(general := _general(main, series)) == 1 and len(main) > 1:
+            unknown = Verdict(Role.UNKNOWN, f"nothing shows that it adds to {general[0]}")
+            asides |= {name: unknown for name in main if name not in general}
+            main = general
+    meant = main[0] if len(main) == 1 else meant
     currencies = {name: series[name][1].currency for name in frame.columns}
     if len(set(currencies.values())) > 1:
         if meant is None:
             question = "The prices are in several currencies. Which is meant?"
             raise AmbiguousInput(question, "column", filled)
         frame = frame[[name for name in frame.columns if currencies[name] == currencies[meant]]]
-    if meant in filled and len(filled) > 1:
-        notes.append(f"Of {len(filled)} {kind} columns, {meant} is the one meant.")
-    elif meant and kind == "load" and words.SECONDARY(meant):
+    asides = {name: verdict for name, verdict in asides.items() if name in frame.columns}
+    _explain(asides, meant, len(filled), kind, notes)
+    return Related(frame, meant, asides)
+
+
+def _explain(
+    asides: dict[str, Verdict], meant: str | None, count: int, kind: str, notes: list[str]
+) -> None:
+    if meant and count > 1:
+        notes.append(f"Of {count} {kind} columns, {meant} is the one meant.")
+    elif meant and kind == "load" and named_role(meant) in (Role.EXPORT, Role.FORECAST):
         notes.append(f"{meant} is read as the load, though its name suggests something else.")
-    asides = [name for name in filled if name not in main and name in frame.columns]
-    for name in filter(words.SUM, main if kind == "load" and len(main) > 2 else []):
-        others = frame[[other for other in main if other != name]].iloc[:500].sum(axis=1)
-        if np.isclose(frame[name].iloc[:500], others, rtol=0.02).mean() > 0.9:
-            asides.append(name)
-            notes.append(f"{name} is the sum of the other columns, so it is not taken as a meter.")
-    return frame, meant, tuple(asides)
+    for verdict in dict.fromkeys(asides.values()) if kind == "load" else ():
+        names = [name for name in asides if asides[name] == verdict]
+        listed = ", ".join(names[:6]) + ", …" * (len(names) > 6)
+        notes.append(f"Not counted as a meter: {listed} ({verdict}).")
 
 
-def _without_companions(frame: pd.DataFrame, names: list[str], series: Series) -> list[str]:
-    """One meter's use, if all else is its solar power, its net use, its peak, or the same in kW."""
-    energies = [name for name in names if not series[name][1].is_power]
+def _by_name(
+    names: list[str], series: Series, kind: str, publisher: Publisher
+) -> dict[str, Verdict]:
+    if meant := {name for name in names if publisher.means(series[name][0])}:
+        usual = Verdict(Role.OTHER, "another column is the usual one in this layout")
+        return {name: usual for name in names if name not in meant}
+    asides = {}
+    for name in names:
+        verdict = named(name)
+        if verdict and verdict.role in (Role.EXPORT, Role.FORECAST, Role.VOLUME):
+            asides[name] = verdict
+        elif kind != "load" and (words.ASIDE(name) or words.PEAK(name)):
+            asides[name] = Verdict(Role.OTHER, "its name")
+    return asides if len(asides) < len(names) else {}
 
-    def is_companion(name: str) -> bool:
-        if series[name][1].is_power and len(energies) == 1:
-            is_same = np.allclose(frame[name], frame[energies[0]], 0.02, 0.002, equal_nan=True)
-            return is_same or words.RATING(name) or words.PEAK(name)
-        return (words.SOLAR(name) or words.NET(name)) and not words.SERIES(name)
 
-    rest = [name for name in names if not is_companion(name)]
-    return rest if len(rest) == 1 and (words.LOAD(rest[0]) or rest == energies) else names
+def _close(one: np.ndarray, other: np.ndarray, within: float) -> bool:
+    """Equal but for rounding, on nearly every row that has both."""
+    known = ~np.isnan(one + other)
+    one, other = one[known], other[known]
+    if not one.any():
+        return False
+    slack = within * (np.abs(one) + np.abs(one).mean())
+    return bool((np.abs(one - other) <= slack).mean() >= 0.95)
 
 
-def _take_turns(frame: pd.DataFrame) -> bool:
-    filled = frame.notna().to_numpy()
-    turns = np.diff(filled[filled.any(axis=1)].argmax(axis=1))
-    return bool(filled.sum(axis=1).max() == 1 and np.count_nonzero(turns) >= len(frame.columns))
+def _copies(
+    frame: pd.DataFrame, main: list[str], series: Series, _: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    """The same use in another unit, its peak, or its sum for each day."""
+    if len(main) > FEW:
+        return {}
+    units = {name: series[name][1] for name in main}
+    found: dict[str, Verdict] = {}
+    for name in sorted(main, key=lambda name: (units[name].is_power, main.index(name)))[::-1]:
+        values = frame[name].to_numpy()
+        others = [other for other in main if other != name and other not in found]
+        uses = [other for other in others if not (words.RATING(other) or words.PEAK(other))]
+        is_limit = words.RATING(name) and not all(units[other].is_power for other in uses)
+        if units[name].is_power and uses and (is_limit or words.PEAK(name)):
+            found[name] = Verdict(Role.OTHER, "a peak or a limit, by its name")
+            continue
+        for other in others:
+            if units[other] != units[name] and _close(values, frame[other].to_numpy(), 0.015):
+                found[name] = Verdict(Role.COPY, f"it is {other} in another unit")
+            elif _sums_each_day(frame[name], frame[other]):
+                found[name] = Verdict(Role.COPY, f"it is the sum of {other} for each day")
+    return found
+
+
+def _sums_each_day(coarse: pd.Series, fine: pd.Series) -> bool:
+    """Whether a column holds each day's total: once, on every row, or as it builds up."""
+    coarse, fine = coarse.iloc[:SAMPLE], fine.iloc[:SAMPLE]
+    if not coarse.max() > 2 * fine.max():
+        return False
+    days = pd.DatetimeIndex(fine.index).date
+    tops, sums = (
+        part.to_numpy() for part in (coarse.groupby(days).max(), fine.groupby(days).sum())
+    )
+    whole = slice(None, -1) if len(sums) > 2 else slice(None)
+    return _close(tops[whole], sums[whole], 0.002)
+
+
+def _generation(
+    frame: pd.DataFrame, main: list[str], series: Series, _: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    """A home's panels, and not a home that has them."""
+    has_use = any(named_role(name) in _USES and not words.SOLAR(name) for name in main)
+    found = {}
+    for name in main:
+        if words.SOLAR(name) and not words.SERIES(name) and has_use and not words.USE(name):
+            found[name] = Verdict(Role.EXPORT, "its name")
+            continue
+        is_open = len(main) <= FEW and not words.USE(name) and not words.BAND(name)
+        if (is_open or words.SOLAR(name)) and _follows_the_sun(frame[name]):
+            found[name] = Verdict(Role.EXPORT, "it follows the sun")
+    return found if len(found) < len(main) else {}
+
+
+def _by_hour(values: pd.Series) -> np.ndarray:
+    values = values.iloc[: 10 * SAMPLE]
+    sizes = np.abs(np.nan_to_num(values.to_numpy()))
+    return np.bincount(pd.DatetimeIndex(values.index).hour, sizes, 24)
+
+
+def _follows_the_sun(values: pd.Series) -> bool:
+    """Nothing at night, most near noon, and little at dawn and dusk."""
+    if not (hours := _by_hour(values)).any():
+        return False
+    lit = np.flatnonzero(hours > 0.01 * hours.max())
+    is_bell = max(hours[lit[0]], hours[lit[-1]]) < 0.6 * hours.max()
+    noon = np.average(np.arange(24) + 0.5, weights=hours)
+    return bool(lit[0] >= 3 and lit[-1] <= 21 and len(lit) >= 4 and is_bell and 10 <= noon <= 15)
+
+
+def _nets(
+    frame: pd.DataFrame, main: list[str], series: Series, asides: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    if len(main) > FEW:
+        return {}
+    found = {}
+    if any(named_role(name) in _USES for name in main):
+        found = {n: v for n in main if (v := named(n)) and v.role is Role.NET}
+        found = {name: verdict for name, verdict in found.items() if not words.SERIES(name)}
+    values = {name: frame[name].to_numpy()[:SAMPLE] for name in frame.columns[: 2 * FEW]}
+    exports = [name for name in values if name in asides and asides[name].role is Role.EXPORT]
+    for name in main:
+        if name not in values or (words.USE(name) and not (values[name] < 0).any()):
+            continue
+        for use in (other for other in main if other in values and other not in (name, *found)):
+            for export in exports:
+                out = np.abs(values[export])
+                if out.any() and _close(values[name], values[use] - out, 0.01):
+                    found[name] = Verdict(Role.NET, f"it is {use} less {export}")
+    return found if len(found) < len(main) else {}
+
+
+_OF_ALL = "it is the sum of the others"
+
+
+def _totals(
+    frame: pd.DataFrame, main: list[str], series: Series, _: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    """Columns that add up others. Each is tried against the smaller ones."""
+    values = frame[main].to_numpy()[:SAMPLE]
+    order = np.argsort(np.nansum(values, axis=0), kind="stable")
+    found: dict[str, Verdict] = {}
+    for rank in range(1 if len(main) <= MOST_PARTS else len(main) - 1, len(main)):
+        name, total = main[order[rank]], values[:, order[rank]]
+        parts = values[:, [n for n in order[:rank] if main[n] not in found]]
+        is_named, is_last = words.SUM(name), rank == len(main) - 1
+        if parts.shape[1] < 2:
+            continue
+        if _close(total, np.nansum(parts, axis=1), 0.01 if is_named else 0.003):
+            # Multiples of one profile add up by chance.
+            is_total = is_named or np.linalg.matrix_rank(np.nan_to_num(parts[:200, :50])) > 1
+            evidence = _OF_ALL if is_last else "it is the sum of some others"
+        elif is_named and is_last and sum(map(words.SUM, main)) == 1:
+            is_total = not (total < 0.98 * np.nansum(parts, axis=1)).any()
+            evidence = "its name, and it covers the others"
+        else:
+            is_total = len(main) <= MOST_PARTS and _sums_some(total, parts)
+            evidence = "it is the sum of some others"
+        if is_total:
+            found[name] = Verdict(Role.TOTAL, evidence)
+    return found
+
+
+def _sums_some(total: np.ndarray, parts: np.ndarray) -> bool:
+    rows = np.flatnonzero(~np.isnan(total + parts.sum(axis=1)))[:200]
+    if len(rows) < parts.shape[1] + 10:
+        return False
+    taken = np.linalg.lstsq(parts[rows], total[rows])[0] > 0.5
+    if taken.sum() < 2 or not _close(total, parts[:, taken].sum(axis=1), 0.002):
+        return False
+    return bool(np.linalg.matrix_rank(parts[rows][:, taken]) > 1)
+
+
+def _are_bands(frame: pd.DataFrame, names: list[str]) -> bool:
+    """Whether the series take turns, with zeros or blanks, as day and night use do."""
+    if len(names) > FEW:
+        return False
+    are_named = all(words.BAND(name) and not words.SERIES(name) for name in names)
+    if frame.index[1] - frame.index[0] >= pd.Timedelta(days=1):
+        return are_named
+    values = frame[names].to_numpy()
+    values = values[~np.isnan(values).all(axis=1)]
+    active = np.nan_to_num(values) != 0
+    if (active.sum(axis=1) > 1).mean() > 0.13:  # an interval may straddle a change of band
+        return False
+    if are_named:
+        return True
+    are_uses = [named_role(name) in _USES or words.BAND(name) for name in names]
+    turns = np.count_nonzero(np.diff(active[active.any(axis=1)].argmax(axis=1)))
+    if turns < len(names) or any(are_uses) != all(are_uses):
+        return False
+    if (~np.isnan(values)).sum(axis=1).max() == 1 or all(map(words.USE, names)):
+        return True
+    # Import and export take turns too, but export stops before the evening.
+    by_day_only = [not _by_hour(frame[name])[np.r_[:6, 19:24]].any() for name in names]
+    return bool(active.any(axis=1).mean() > 0.9) and not any(by_day_only)
+
+
+def _with_sum(frame: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, str]:
+    """A blank is a gap in the sum, unless the series are written only when it is their turn."""
+    parts, joined = frame[names], PLUS.join(names)
+    is_idle_blank = parts.notna().all(axis=1).sum() < parts.notna().any(axis=1).sum() / 2
+    total = parts.sum(axis=1, min_count=1 if is_idle_blank else len(names))
+    return frame.assign(**{joined: total}), joined
+
+
+def _general(names: list[str], series: Series) -> list[str]:
+    """The wide table's columns that are called the use as a whole, beside ones that are not."""
+    if any(series[name][0] != name for name in names):
+        return []
+    general = [name for name in names if is_general(name)]
+    others = [name for name in names if name not in general]
+    return [] if any(words.USE(name) or words.SERIES(name) for name in others) else general

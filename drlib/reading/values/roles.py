@@ -1,119 +1,268 @@
-"""Which columns hold the load or the prices, and in what unit."""
+"""Give each column one role, from its header, its codes and its own values.
+
+What only shows between whole series, such as a total or a tariff's bands, is in `relations`.
+"""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from drlib.errors import AmbiguousInput, InputError
+from drlib.errors import InputError
 from drlib.reading import vocabulary as words
-from drlib.reading.options import Options
-from drlib.reading.publishers import Publisher
-from drlib.reading.tables.numbers import is_missing, is_number, unit_in_cell
-from drlib.reading.tables.table import NothingHere, Table
+from drlib.reading.tables.numbers import is_missing, is_number, some_numbers, unit_in_cell
+from drlib.reading.tables.table import Table
 from drlib.reading.times.columns import Times
-from drlib.reading.values.units import (
-    LOAD_UNITS,
-    Unit,
-    find_currency,
-    parse_unit,
-    price_units,
-    unit_in_title,
-)
+from drlib.reading.values.units import Unit, find_currency, parse_unit, temperature_unit
 
 
-@dataclass
-class Columns:
-    kind: str
-    units: dict[int, Unit]  # by the position of each column to read
-    unit_column: int | None = None  # if the unit differs from row to row
-    by_row: list[int] = field(default_factory=list)  # the columns whose unit it gives
-    notes: list[str] = field(default_factory=list)
+class Role(StrEnum):
+    TIME = "time"
+    IDENTIFIER = "identifier"
+    UNIT = "unit"
+    LABEL = "label"
+    USE = "use"
+    EXPORT = "export"
+    NET = "net"
+    REGISTER = "register"
+    TOTAL = "total"
+    BAND = "tariff band"
+    COPY = "copy"
+    FORECAST = "forecast"
+    GAS = "gas"
+    COST = "cost"
+    PRICE = "price"
+    VOLUME = "volume"
+    TEMPERATURE = "temperature"
+    FLAG = "event flag"
+    VALUE = "value"
+    OTHER = "other"
+    UNKNOWN = "unknown"
 
 
-def find_columns(
-    table: Table, times: Times, options: Options, publisher: Publisher, file_name: str
-) -> Columns:
-    names = table.names
-    free = [n for n in range(len(names)) if n not in times.columns and n not in times.others]
-    unit_columns = [n for n in free if _holds_units(table, n)]
-    numeric = [n for n in free if n not in unit_columns and _holds_numbers(table, n)]
-    if not numeric:
-        raise NothingHere(
-            f"The table from {table.where(0).lower()} on has times, but no column of numbers."
-        )
-    asked = match_name(options.column, [names[n] for n in free])
-    if asked is not None and table.columns[names.index(asked)].dtype.kind in "Oiuf":
-        numeric = [names.index(asked)]
-    else:
-        asked, numeric = None, _plausible(table, numeric, publisher, bool(unit_columns))
+class Verdict(NamedTuple):
+    role: Role
+    evidence: str
 
-    own = {n: unit for n in numeric if (unit := _own_unit(table, n))}
-    units, notes, unit_column, by_row = dict(own), [], None, []
-    given = parse_unit(options.unit) if options.unit else None
-    kind = options.kind or (given.kind if given else None)
-    bare = [n for n in numeric if n not in own]
-    if given:
-        alike = [n for n in own if own[n].kind == given.kind or asked]
-        bare = [n for n in bare if asked or _named_kind(names[n]) in (None, given.kind)] or (
-            [] if alike or len(numeric) > 1 else bare
-        )
-        # The option is for the columns that lack a unit. If none does, it corrects the file.
-        agreeing = [n for n in alike if own[n].name == given.name]
-        units = {n: own[n] for n in (alike if bare else agreeing)}
-        units = units | dict.fromkeys(bare, given) or dict.fromkeys(alike, given)
-        if alike and not bare and not agreeing:
-            notes.append(
-                f"The file says {own[alike[0]].name}. It is read as {given.name}, as asked."
-            )
-    else:
-        shared = _shared_units(table, times)
-        for n in bare:
-            wanted = _named_kind(names[n]) or kind
-            beside = next(
-                (u for u in unit_columns if u > n), unit_columns[0] if unit_columns else None
-            )
-            if beside is not None and (unit := _unit_of_rows(table, beside, wanted)):
-                units[n] = unit
-                if table.columns[beside].nunique() > 1:
-                    unit_column = beside
-                    by_row.append(n)
-            elif len(fitting := [u for u in shared if wanted in (None, u.kind)]) == 1:
-                units[n] = fitting[0]
-                notes.append(f"The unit, {fitting[0].name}, is taken from the table's heading.")
-            elif (text := publisher.unit_of(names[n])) and (unit := parse_unit(text)):
-                units[n] = unit
-                notes.append(f"The file names no unit. It is {unit.name}, as usual in this layout.")
-
-    currency = _currency(table, free, file_name) if kind != "load" else None
-    kind = _settle_kind(table, kind, units, numeric, currency)
-    units = {n: units[n].in_currency(currency) for n in sorted(units) if units[n].kind == kind}
-    if kind == "price" and not any(unit.currency for unit in units.values()):
-        notes.append("The file names no currency. Set unit, such as EUR/MWh, to give it one.")
-    if left := [names[n] for n in numeric if n not in units and n not in own]:
-        listed = ", ".join(left[:4]) + (", …" if len(left) > 4 else "")
-        notes.append(f"Left out, having no unit of {kind}: {listed}.")
-    by_row = [n for n in by_row if n in units]
-    return Columns(kind, units, unit_column if by_row else None, by_row, list(dict.fromkeys(notes)))
+    def __str__(self) -> str:
+        return f"{self.role}: {self.evidence}"
 
 
-def match_name(wanted: str | None, names: list[str]) -> str | None:
-    """The name meant: as written, or else in any case and without its unit, if only one fits."""
-    if wanted is None or wanted in names:
-        return wanted
-    key = words.fold(wanted).replace(" ", "")
-    for short in (lambda name: name, _without_unit):
-        fitting = [name for name in names if words.fold(short(name)).replace(" ", "") == key]
-        if len(fitting) == 1:
-            return fitting[0]
+@dataclass(frozen=True)
+class Column:
+    position: int
+    name: str
+    verdict: Verdict
+    unit: Unit | None = None  # its own
+    has_numbers: bool = False
+
+    @property
+    def role(self) -> Role:
+        return self.verdict.role
+
+
+FLOWS = (Role.USE, Role.BAND, Role.REGISTER, Role.NET, Role.EXPORT, Role.FORECAST)
+NO_EVIDENCE = Verdict(Role.UNKNOWN, "neither its name nor its values say what it is")
+HEAD = 400  # rows that are looked at in order
+_OBIS = re.compile(r"(?<![\d.])(?:(\d)-\d+:)?(\d\d?)[._](\d\d?)[._]\d(?![\d.])")
+_SIGNED = re.compile(r"(?<![^\W_])(?:([APRQ])([+-])|([+-])([APRQ]))(?![^\W_])")
+_MAINS = (50, 60, 120, 230, 400)  # hertz and volts
+
+
+def assign(table: Table, times: Times) -> list[Column]:
+    columns = [_by_header(table, times, position) for position in range(len(table.names))]
+    open_roles = (*FLOWS, Role.VALUE, Role.UNKNOWN)
+    measured = [c for c in columns if c.has_numbers and c.role in (*open_roles, Role.PRICE)]
+    if any(c.role is Role.PRICE for c in measured):
+        for c in measured:
+            if words.VOLUME(c.name) and c.unit and c.unit.kind == "load" and c.unit.scale > 1:
+                verdict = Verdict(Role.VOLUME, "a volume of this size, beside prices, is traded")
+                columns[c.position] = replace(c, verdict=verdict)
+    if all(c.unit for c in measured):
+        return columns
+    spread = np.linspace(0, len(table) - 1, HEAD // 2).astype(np.intp)
+    rows = np.union1d(np.arange(min(len(table), HEAD)), spread)
+    samples = {c.position: some_numbers(table, c.position, rows) for c in measured}
+    varying = sum(len(pd.unique(some[~np.isnan(some)])) > 1 for some in samples.values())
+    has_fractions = any((some % 1 > 0).any() for some in samples.values())
+    for c in measured:
+        is_tariff = c.role is Role.PRICE and not words.PRICE_PROPER(c.name)
+        if not c.unit and (c.role in open_roles or is_tariff):
+            some, clock = samples[c.position], times.clock[rows]
+            if is_tariff:
+                shown = _as_band(some) if len(measured) > 1 else None
+            else:
+                shown = _by_values(some, clock, len(measured) - 1, varying, has_fractions)
+            columns[c.position] = replace(c, verdict=shown or c.verdict)
+    return columns
+
+
+@lru_cache(maxsize=4096)
+def named(text: str) -> Verdict | None:
+    """What a header, or a label in a long table, says of a flow of energy."""
+    if coded := _coded(text):
+        return coded
+    for word, role in [
+        (words.GAS, Role.GAS),
+        (words.REACTIVE, Role.OTHER),
+        (words.FORECAST, Role.FORECAST),
+        (words.EXPORT, Role.EXPORT),
+        (words.MARKET, Role.VOLUME),
+        (words.REGISTER, Role.REGISTER),
+        (words.NET, Role.NET),
+        (words.LOAD, Role.USE),
+    ]:
+        if word(text):
+            return Verdict(role, "its name")
     return None
 
 
-def _without_unit(name: str) -> str:
-    stem = name.replace("[", "(").partition("(")[0]
-    head, _, tail = stem.replace("_", " ").strip().rpartition(" ")
-    return head if head and parse_unit(tail) else stem
+def named_role(text: str) -> Role:
+    return (named(text) or NO_EVIDENCE).role
+
+
+def is_general(name: str) -> bool:
+    """Whether a name is like "Consumption (kWh)", the whole, and unlike "Energy centre"."""
+    return words.GENERAL.cover(name) and (words.LOAD(name) or not words.TOTAL(name))
+
+
+def _coded(text: str) -> Verdict | None:
+    """OBIS codes such as 1-1:2.8.0, and the quadrants A+, A-, R+ and R-."""
+    if match := _OBIS.search(text):
+        medium, quantity, processing = match[1], int(match[2]), int(match[3])
+        if medium in ("6", "7", "8") or (medium and quantity == 24):
+            return Verdict(Role.GAS, "its OBIS code")
+        if processing in (4, 5, 6, 7, 8, 9, 29) and 0 < quantity <= 16:
+            use = {8: Role.REGISTER, 6: Role.OTHER}.get(processing, Role.USE)
+            role = {1: use, 2: Role.EXPORT, 15: use, 16: Role.NET}.get(quantity, Role.OTHER)
+            return Verdict(role, "its OBIS code")
+    if match := _SIGNED.search(text):
+        letter, sign = match[1] or match[4], match[2] or match[3]
+        role = Role.OTHER if letter in "RQ" else Role.USE if sign == "+" else Role.EXPORT
+        return Verdict(role, f"the code {letter}{sign}")
+    return None
+
+
+def _by_header(table: Table, times: Times, position: int) -> Column:
+    name = table.names[position]
+    if position in times.beside:
+        return Column(position, name, Verdict(Role.OTHER, "it is in a table with other times"))
+    if position in times.columns or position in times.others:
+        use = "the stamps" if position in times.columns else "it holds dates or times"
+        return Column(position, name, Verdict(Role.TIME, use))
+    if _holds_units(table, position):
+        return Column(position, name, Verdict(Role.UNIT, "it holds units"))
+    if not _holds_numbers(table, position):
+        if words.is_identifier(name):
+            return Column(position, name, Verdict(Role.IDENTIFIER, "its name"))
+        return Column(position, name, Verdict(Role.LABEL, "it holds no numbers"))
+    unit = _own_unit(table, position)
+    return Column(position, name, _of_numbers(name, unit), unit, has_numbers=True)
+
+
+def _of_numbers(name: str, unit: Unit | None) -> Verdict:
+    flow = named(name)
+    if flow and flow.role in (Role.GAS, Role.OTHER):
+        return flow
+    if unit and unit.kind == "load":
+        return flow or Verdict(Role.USE, "its unit")
+    if unit:
+        return Verdict(Role(unit.kind), "its unit")
+    for is_so, role in [
+        (words.TEMPERATURE(name), Role.TEMPERATURE),
+        (words.COST(name), Role.COST),
+        (words.EVENT(name) and not flow and not words.PRICE(name), Role.FLAG),
+        (words.OTHER(name), Role.OTHER),
+        (words.FLUID.is_all_of(name) or re.search("(?i)m[3³]|ccf", name), Role.VOLUME),
+        (words.LABEL.is_all_of(name), Role.LABEL),
+        (words.PRICE_PROPER(name) or (words.TARIFF(name) and not flow), Role.PRICE),
+        (
+            flow and words.USE(name) and find_currency(name.replace("_", " ").split()[-1], True),
+            Role.COST,
+        ),
+    ]:
+        if is_so:
+            return Verdict(role, "its name")
+    return flow or (Verdict(Role.VALUE, "its name") if words.VALUE(name) else NO_EVIDENCE)
+
+
+def _by_values(
+    some: np.ndarray, clock: np.ndarray, others: int, varying: int, has_fractions: bool
+) -> Verdict | None:
+    """What a column with no unit must be, whatever its name. `some` are its cells at `clock`."""
+    is_filled = ~np.isnan(some)
+    some, clock = some[is_filled], clock[is_filled]
+    if not len(some):
+        return Verdict(Role.LABEL, "it is empty") if 0 < others < 5 else None
+    distinct, is_whole = len(pd.unique(some)), not (some % 1).any()
+    if len(some) < 4 or not some.any():
+        return None
+    if distinct == 1:
+        if is_whole and some[0] >= (1000 if varying else 1e7):
+            return Verdict(Role.IDENTIFIER, "it is the same whole number on every row")
+        return Verdict(Role.LABEL, "it is constant") if 0 < varying < 3 else None
+    if not others or varying < 2:
+        return None
+    if not is_whole:
+        is_steady = any((np.abs(some / level - 1) < 0.08).all() for level in _MAINS)
+        is_mains = is_steady and others < 8 and some.std() < 0.015 * some.mean()
+        return Verdict(Role.OTHER, "it is as steady as a mains voltage") if is_mains else None
+    head = np.diff(some[:HEAD])
+    if (head == 1).mean() > 0.95:
+        return Verdict(Role.LABEL, "it counts the rows")
+    when = pd.DatetimeIndex(clock.astype("M8[s]"))
+    for part in (when.year, when.month, when.day, when.hour, when.minute, when.day_of_week):
+        if any((some == np.asarray(part) + shift).mean() > 0.9 for shift in (0, 1)):
+            return Verdict(Role.TIME, "it repeats a part of the stamp")
+    in_blocks = np.count_nonzero(head) < distinct and some.min() >= 1000
+    # Meters that take turns row by row come in the same order at each time.
+    turn = int(np.argmax(clock != clock[0]))
+    in_turns = 1 < turn < len(head) / 2 and len(set(some[:turn])) == turn
+    in_turns = in_turns and bool((some[turn : len(head)] == some[: len(head) - turn]).mean() > 0.9)
+    if in_turns or (in_blocks and 10 * distinct <= len(some)):
+        return Verdict(Role.IDENTIFIER, "its few whole numbers tell rows apart")
+    if distinct <= 8 and 0 <= some.min() < some.max() <= 9 and has_fractions and others < 8:
+        return Verdict(Role.LABEL, "it holds a few small codes")
+    return None
+
+
+def _as_band(some: np.ndarray) -> Verdict | None:
+    """A column called "Tariff 1" that rests for hours, or only rises, is use and not a price."""
+    rises = np.diff(some[~np.isnan(some)])
+    if len(rises) > 12 and (rises >= 0).all() and len(pd.unique(rises)) > 6:
+        return Verdict(Role.REGISTER, "it only rises")
+    if (np.nan_to_num(some) == 0).mean() > 0.1 and len(pd.unique(some)) > 6:
+        return Verdict(Role.BAND, "it rests for hours, as no price does")
+    return None
+
+
+def register_shows_ends(table: Table, times: Times, columns: list[Column]) -> bool:
+    """Whether a register has risen, by each stamp, by the use on that stamp's own row."""
+    flows = [c for c in columns if c.has_numbers and c.role in (*FLOWS, Role.VALUE, Role.UNKNOWN)]
+    rows = np.argsort(times.clock[:HEAD], kind="stable")
+    if not 1 < len(flows) <= 12 or len(rows) < 8:
+        return False
+    samples = [some_numbers(table, c.position, rows) for c in flows]
+    for dial in samples:
+        rise = np.diff(dial)
+        if (rise < 0).any() or not (rise > 0).any():
+            continue
+        for use in samples:
+            same, before = _unexplained(rise, use[1:]), _unexplained(rise, use[:-1])
+            if use is not dial and same < 0.1 and same < before / 5:
+                return True
+    return False
+
+
+def _unexplained(one: np.ndarray, other: np.ndarray) -> float:
+    known = ~np.isnan(one + other)
+    if known.sum() < 7 or min(one[known].std(), other[known].std()) < 1e-9:
+        return 1.0
+    return float(1 - np.corrcoef(one[known], other[known])[0, 1])
 
 
 def _holds_units(table: Table, position: int) -> bool:
@@ -121,14 +270,17 @@ def _holds_units(table: Table, position: int) -> bool:
         return False
     cells = [str(cell).strip() for cell in table.sample(position).unique()[:20]]
     units = [parse_unit(cell) for cell in cells if len(cell) < 24]
-    if cells and all(re.search(r"(?i)\([km]?wh?\)$", cell) for cell in cells):
+    labelled = [cell for cell in cells if re.search(r"(?i)[(\[][^()]*wh?[)\]]$", cell)]
+    if 2 * len([cell for cell in labelled if parse_unit(cell)]) >= len(cells) > 0:
         return True  # such as "Active import (kW)"
     if words.UNIT(table.names[position]):
         return any(units) and not any(map(is_number, cells))
     exact = [
         u for u, cell in zip(units, cells, strict=False) if u and u.name.lower() == cell.lower()
     ]
-    return bool(cells) and len(exact) == len(cells) and {u.name for u in exact} != {"W"}
+    rest = [cell for cell in cells if re.fullmatch(r"(?i)[km]?varh?|m[3³]|therms?", cell)]
+    is_all = len(exact) + len(rest) == len(cells)
+    return bool(exact) and is_all and {u.name for u in exact} != {"W"}
 
 
 def _holds_numbers(table: Table, position: int) -> bool:
@@ -150,117 +302,16 @@ def _holds_numbers(table: Table, position: int) -> bool:
     return 2 * numbers >= len(cells) > 0
 
 
-def _plausible(
-    table: Table, numeric: list[int], publisher: Publisher, has_units: bool
-) -> list[int]:
-    """Leave out the columns whose names show that they are something else."""
-    names = table.names
-    if publisher.alone and (meant := [n for n in numeric if publisher.means(names[n])]):
-        return meant
-
-    def is_other(n: int) -> bool:
-        if parse_unit(names[n]):
-            return words.NOT_ELECTRICITY(names[n])
-        if words.LABEL.is_all_of(names[n]) or words.OTHER(names[n]):
-            return True
-        if names[n] in ("column 1", "index") or words.SERIES.is_all_of(names[n]):
-            some = table.sample(n)  # a row's or a meter's number
-            return (
-                len(numeric) > 1
-                and n == numeric[0]
-                and some.dtype.kind != "f"
-                and (names[n] in ("column 1", "index") or some.duplicated().any() or n == 0)
-            )
-        return len(numeric) < 6 and table.columns[n].isna().all()
-
-    kept = [n for n in numeric if not is_other(n)]
-    if has_units or publisher.name:
-        named = [n for n in numeric if words.VALUE.is_all_of(names[n])]
-        if named and not any(parse_unit(names[n]) for n in kept):
-            return named
-    kept = kept or [n for n in numeric if words.LABEL.is_all_of(names[n])][-1:]
-    if not kept:
-        listed = ", ".join(names[n] for n in numeric[:6])
-        raise NothingHere(
-            f"No column holds electricity use or prices ({listed}). Set column to one."
-        )
-    return kept
-
-
-def _named_kind(name: str) -> str | None:
-    return "price" if words.PRICE(name) else "load" if words.LOAD(name) else None
-
-
 def _own_unit(table: Table, position: int) -> Unit | None:
     name, column = table.names[position], table.columns[position]
-    is_price = words.PRICE_PROPER(name) and not words.LOAD(name)
-    unit = parse_unit(name, is_price)
     if column.dtype == object and any(map(unit_in_cell, table.sample(position).iloc[:5])):
         written = {unit_in_cell(cell).lower() for cell in column.unique()} - {""}
         if len(written) > 1:
             raise InputError(f"The cells of {name} are in several units. Convert them to one.")
         return parse_unit(written.pop())
-    return unit
+    return unit_in_header(name)
 
 
-def _unit_of_rows(table: Table, position: int, kind: str | None) -> Unit | None:
-    units = (parse_unit(str(cell)) for cell in table.columns[position].dropna().unique()[:50])
-    return next((unit for unit in units if unit and kind in (None, unit.kind)), None)
-
-
-def row_units(column: pd.Series, kind: str) -> tuple[np.ndarray, list[Unit | None]]:
-    """Each row's place in a list of units. A blank takes the unit above it."""
-    codes, cells = pd.factorize(column.ffill().bfill())
-    units = [parse_unit(str(cell)) for cell in cells]
-    return codes, [unit if unit and unit.kind == kind else None for unit in units]
-
-
-def _shared_units(table: Table, times: Times) -> list[Unit]:
-    """Units that stand for the whole table: in its corner, or in a title."""
-    cells = [table.names[n] for n in times.columns]
-    for row in table.preamble:
-        label = next(filter(None, row))
-        # "Peak (kW), 12" is about one number, not about the table.
-        is_fact = any(map(is_number, row[1:3])) and len([cell for cell in row if cell]) < 4
-        if not (is_fact and parse_unit(label)) and not words.RATING(label):
-            is_personal = words.PERSONAL(label) and len(label) < 20 and not parse_unit(label)
-            cells += [] if is_personal else row
-    return list({unit.name: unit for cell in cells if (unit := unit_in_title(cell))}.values())
-
-
-def _currency(table: Table, free: list[int], file_name: str) -> str | None:
-    """For a price whose unit names none."""
-    columns = [n for n in free if words.CURRENCY(table.names[n])]
-    texts = [" ".join(map(str, table.sample(n).unique()[:5])) for n in columns]
-    texts += [table.names[n] for n in free[:50] if words.PRICE(table.names[n])]
-    texts += [" ".join(row) for row in table.preamble if words.PRICE(" ".join(row))]
-    return next(filter(None, map(find_currency, [*texts, file_name])), None)
-
-
-def _settle_kind(
-    table: Table, kind: str | None, units: dict[int, Unit], numeric: list[int], currency: str | None
-) -> str:
-    names = table.names
-    present = sorted({unit.kind for unit in units.values()})
-    if kind is None and len(present) > 1:
-        raise AmbiguousInput(
-            "The file holds both load and prices. Which is meant?", "kind", present
-        )
-    kind = kind or next(iter(present), None)
-    bare = [n for n in numeric if n not in units and not parse_unit(names[n])]
-    named = [n for n in bare if kind and _named_kind(names[n]) == kind]
-    found = [n for n in units if units[n].kind == kind]
-    # Beside "Usage" with no unit, neither "Export (kWh)" nor "Peak (kW)" is the load.
-    is_aside = [words.SECONDARY(names[n]) or words.RATING(names[n]) for n in found]
-    if kind and found and not (all(is_aside) and named):
-        return kind
-    unknown = named or [n for n in bare if kind is None or _named_kind(names[n]) is None]
-    if not unknown:
-        other = "prices" if kind == "load" else "load"
-        raise NothingHere(f"The file has no {kind} column: it seems to hold {other}.")
-    kind = kind or _named_kind(names[unknown[0]])
-    choices = (LOAD_UNITS if kind != "price" else ()) + (
-        price_units(currency) if kind != "load" else ()
-    )
-    which = f"The column “{names[unknown[0]]}” does" if len(unknown) == 1 else "The columns do"
-    raise AmbiguousInput(f"{which} not name a unit.", "unit", choices)
+def unit_in_header(name: str) -> Unit | None:
+    is_price = words.PRICE_PROPER(name) and not words.USE(name)
+    return parse_unit(name, is_price) or temperature_unit(name, words.TEMPERATURE(name))

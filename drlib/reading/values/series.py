@@ -1,4 +1,4 @@
-"""From a table of cells to series: the reader's steps, in order."""
+"""From a table with its times to series: roles, rows, meters, a regular index, and a check."""
 
 from dataclasses import replace
 
@@ -8,118 +8,148 @@ from drlib import words
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary
 from drlib.reading.limits import Limits
-from drlib.reading.options import DECIMALS, Options
-from drlib.reading.publishers import identify
-from drlib.reading.result import Reading
+from drlib.reading.options import DECIMALS, Options, parts_of
+from drlib.reading.publishers import Publisher
+from drlib.reading.result import Reading, trimmed
 from drlib.reading.tables.numbers import read_numbers
 from drlib.reading.tables.table import Table, unique_names
-from drlib.reading.times.columns import Times, find_times
-from drlib.reading.times.day_rows import unfold_days
+from drlib.reading.times.columns import Times
 from drlib.reading.times.instants import Instants, Rows, settle
-from drlib.reading.times.undated_rows import dated_rows
+from drlib.reading.values import plausibility
 from drlib.reading.values.grid import regular
-from drlib.reading.values.meters import Meter, find_meters, is_register, merge_repeats
-from drlib.reading.values.relations import Series, choose
-from drlib.reading.values.roles import Columns, find_columns, match_name, row_units
+from drlib.reading.values.meters import (
+    Meter,
+    coarser_copies,
+    find_meters,
+    is_register,
+    merge_repeats,
+    on_steps,
+)
+from drlib.reading.values.relations import Series, relate
+from drlib.reading.values.roles import Role, Verdict, assign, register_shows_ends
+from drlib.reading.values.rows import of_the_kind, total_rows
+from drlib.reading.values.selection import UNSAID, Selection, is_aside, select
 
 NO_READING = (-999, -9999, -99999, -999.9, -9999.9)  # what loggers write for a gap
 
 
-def understand(table: Table, options: Options, limits: Limits, file_name: str) -> Reading:
-    publisher = identify(table)
-    table = replace(unfold_days(table) or table, decimal=table.decimal or publisher.decimal)
-    table, times = dated_rows(table, find_times(table, options, publisher))
-    columns = find_columns(table, times, options, publisher, file_name)
-    times.notes += columns.notes
-    notes = times.notes
-    table, times, row_unit = _rows_of_the_kind(table, times, columns)
-    positions = list(columns.units)
+def build(
+    table: Table,
+    times: Times,
+    options: Options,
+    publisher: Publisher,
+    limits: Limits,
+    file_name: str,
+) -> Reading:
+    columns = assign(table, times)
+    selection = select(table, columns, options, publisher, file_name)
+    kind, positions, notes = selection.kind, list(selection.units), times.notes
+    notes += selection.notes
+    table, times, row_unit = of_the_kind(table, times, columns, selection, bool(options.column))
     values = np.array(read_numbers(table, positions, DECIMALS.get(options.decimal or "")))
-    if columns.kind == "load":
-        _note_negatives(values, notes)
-    empty = np.isnan(values)
-    if empty.all():
+    if kind in ("load", "temperature"):
+        _note_negatives(values, kind, notes)
+    if np.isnan(values).all():
         raise InputError(
             f"The file has no readings: every value from {table.where(0).lower()} on is empty."
         )
 
-    meter, labels = find_meters(table, times, positions)
+    meter, labels, drop = find_meters(table, times, columns, positions)
     limits.check("columns", len(labels) * len(positions))
-    instants = settle(table, times, Rows(meter, values, ~empty.all(axis=0)), options, publisher)
-    meters, series = _split(table, columns, instants, values, meter, labels, row_unit)
-    meters = _chosen(meters, options.column, table)
-    merged = [merge_repeats(table, meter, options.repeats) for meter in meters]
-    if repeats := sum(count for _, count in merged):
-        how = f"Merged, keeping the {options.repeats}" if options.repeats else "Merged"
-        notes.append(f"{how}: {words.count(repeats, 'repeated row')}.")
-    meters, counts_up = [meter for meter, _ in merged], False
-    if columns.kind == "load":
-        meters, counts_up = _registers(meters, series, options.readings, notes)
+    if kind == "load" and (totals := total_rows(times, meter, values)).any():
+        count, first = words.count(int(totals.sum()), "row"), table.where(totals.argmax()).lower()
+        notes.append(f"Left out as totals of other rows: {count}, from {first}.")
+        drop |= totals
+    if drop.any():
+        keep = np.flatnonzero(~drop)
+        table, times, values = table.take(keep), times.take(keep), values[:, keep]
+        meter, row_unit = (None if a is None else a[keep] for a in (meter, row_unit))
+
+    if kind == "temperature":  # a reading at an instant
+        times.stamps = times.stamps or "start"
+    by_register = kind == "load" and meter is None and register_shows_ends(table, times, columns)
+    rows = Rows(meter, values, ~np.isnan(values).all(axis=0), by_register)
+    instants = settle(table, times, rows, options, publisher)
+    meters, series = _split(table, selection, instants, values, meter, labels, row_unit)
+    meters, is_sum_asked = _chosen(meters, options.column, table)
+    roles = {column.name: column.verdict for column in columns}
+    how = options.repeats
+    if kind == "temperature":
+        meters, how = on_steps(meters, notes), how or "mean"
+    meters = _merged(table, meters, how, notes)
+    counts_up = False
+    if kind == "load":
+        meters = _without(meters, coarser_copies(meters), roles, notes)
+        others, counts_up = _registers(meters, series, options.readings)
+        meters = _without(meters, others, roles, notes)
+        notes += ["The values are a cumulative register. Use is the rise between readings."] * (
+            counts_up
+        )
     frame = regular(
         table,
         meters,
         instants,
         times.length,
-        is_price=columns.kind == "price",
+        is_price=kind != "load",
         is_register=counts_up,
         limits=limits,
         notes=notes,
     )
-    frame, meant, asides = choose(frame, series, columns.kind, publisher, notes)
+    if kind == "temperature":
+        frame = frame + [series[name][1].zero for name in frame.columns]
+    related = relate(frame, series, kind, publisher, is_sum_asked and kind == "load", notes)
+    frame, meant = trimmed(related.frame), related.meant
+    if blanks := len(related.frame) - len(frame):
+        count = words.count(blanks, "empty interval")
+        notes.append(f"Left out, before the first reading or after the last: {count}.")
     units = [series[name][1] for name in ([meant] if meant else frame.columns)]
     frame.attrs = {"zone_inferred": instants.zone_inferred}
     if currency := units[0].currency:
         frame.attrs["currency"] = currency
+    for position in positions:
+        if roles[table.names[position]].role in (*UNSAID, Role.LABEL):
+            role = {"load": Role.USE, "events": Role.FLAG}.get(kind) or Role(kind)
+            roles[table.names[position]] = Verdict(role, "the unit given or found for it")
     shape = ", a row for each meter and time" if labels else ""
-    layout = f"{publisher.name} ({table.form}{shape})" if publisher.name else table.form + shape
-    written = ", ".join(dict.fromkeys(unit.name for unit in units))
-    stamps = "end" if counts_up else instants.stamps
-    return Reading(frame, columns.kind, meant, layout, written, stamps, currency, (*notes,), asides)
+    found = Reading(
+        frame,
+        kind,
+        meant,
+        layout=f"{publisher.name} ({table.form}{shape})" if publisher.name else table.form + shape,
+        unit=", ".join(dict.fromkeys(unit.name for unit in units)),
+        stamps="end" if counts_up else instants.stamps,
+        currency=currency,
+        notes=(*table.notes, *notes),
+        asides=tuple(related.asides),
+        roles={name: str(verdict) for name, verdict in (roles | related.asides).items()},
+    )
+    plausibility.check(found.meters(), units[0], options.unit is not None)
+    return found
 
 
-def _note_negatives(values: np.ndarray, notes: list[str]) -> None:
-    negative = values < 0
-    if not (count := int(negative.sum())):
+def _note_negatives(values: np.ndarray, kind: str, notes: list[str]) -> None:
+    if not (negative := values < 0).any():
         return
-    if np.isin(values[negative], NO_READING).all():
-        notes.append(
-            f"Taken as missing: {words.count(count, 'value')} of {values[negative][0]:.0f}."
-        )
-        values[negative] = np.nan
-    else:
-        notes.append(
-            f"Kept as written, and so counted as export: {words.count(count, 'negative value')}."
-        )
-
-
-def _rows_of_the_kind(
-    table: Table, times: Times, columns: Columns
-) -> tuple[Table, Times, np.ndarray | None]:
-    """Where a column gives each row's unit, keep the rows of the kind wanted, with their units."""
-    if columns.unit_column is None:
-        return table, times, None
-    codes, units = row_units(table.columns[columns.unit_column], columns.kind)
-    # Energy and power side by side are the same use twice.
-    if any(unit and not unit.is_power for unit in units):
-        units = [None if unit and unit.is_power else unit for unit in units]
-    keep = np.flatnonzero(np.array([unit is not None for unit in units])[codes])
-    if len(keep) < len(table):
-        times.notes.append(
-            f"Left out: {words.count(len(table) - len(keep), 'row')} in other units."
-        )
-    return table.take(keep), times.take(keep), np.array(units, dtype=object)[codes[keep]]
+    marks = negative & np.isin(values, NO_READING)
+    if marks.any() and (kind == "temperature" or marks.sum() == negative.sum()):
+        count = words.count(int(marks.sum()), "value")
+        notes.append(f"Taken as missing: {count} of {values[marks][0]:.0f}.")
+        values[marks] = np.nan
+    elif kind == "load":
+        count = words.count(int(negative.sum()), "negative value")
+        notes.append(f"Kept as written, and so counted as export: {count}.")
 
 
 def _split(
     table: Table,
-    columns: Columns,
+    selection: Selection,
     instants: Instants,
     values: np.ndarray,
     meter: np.ndarray | None,
     labels: list[str],
     row_unit: np.ndarray | None,
 ) -> tuple[list[Meter], Series]:
-    headers = [table.names[n] for n in columns.units]
+    headers = [table.names[n] for n in selection.units]
     rows = np.flatnonzero(instants.keep)
     if not len(rows):
         raise InputError("Every row falls in an hour that the clocks skip. Check the time zone.")
@@ -131,13 +161,13 @@ def _split(
     meters: list[Meter] = []
     series: Series = {}
     for rows in groups:
-        units, names = list(columns.units.values()), headers
+        units, names = list(selection.units.values()), headers
         own = values if len(rows) == values.shape[1] and meter is None else values[:, rows]
         if row_unit is not None:
             # Within a meter, rows may still be in Wh here and in kWh there.
             first = row_unit[rows[0]]
             ratio = np.array([unit.scale for unit in row_unit[rows]]) / first.scale
-            by_row = np.array([n in columns.by_row for n in columns.units])
+            by_row = np.array([n in selection.by_row for n in selection.units])
             own = np.where(by_row[:, None], own * ratio, own)
             units = [
                 first.in_currency(u.currency) if b else u
@@ -161,39 +191,59 @@ def _only(meters: list[Meter], names: set[str]) -> list[Meter]:
     return kept
 
 
-def _chosen(meters: list[Meter], column: str | None, table: Table) -> list[Meter]:
-    """`column` may name a meter of a long table, in place of a column."""
-    if column is None or match_name(column, table.names):
-        return meters
+def _chosen(meters: list[Meter], column: str | None, table: Table) -> tuple[list[Meter], bool]:
+    """`column` may name a meter of a long table, in place of a column, or several to add up."""
     names = [name for meter in meters for name in meter.names]
-    name = match_name(column, names)
-    wanted = {name} if name else {name for name in names if name.startswith(f"{column} ")}
+    if column is None or (headers := parts_of(column, table.names)):
+        return meters, column is not None and len(headers) > 1 and len(meters) == 1
+    parts = parts_of(column, names)
+    wanted = set(parts) or {name for name in names if name.startswith(f"{column} ")}
     if not wanted:
         raise AmbiguousInput(f"The file has no column {column[:60]!r}.", "column", names)
-    return _only(meters, wanted)
+    return _only(meters, wanted), len(parts) > 1
+
+
+def _merged(table: Table, meters: list[Meter], how: str | None, notes: list[str]) -> list[Meter]:
+    merged = [merge_repeats(table, meter, how) for meter in meters]
+    if repeats := sum(count for _, count in merged):
+        done = f"Merged, keeping the {how}" if how else "Merged"
+        notes.append(f"{done}: {words.count(repeats, 'repeated row')}.")
+    return [meter for meter, _ in merged]
+
+
+def _without(
+    meters: list[Meter], left: dict[str, Verdict], roles: dict[str, Verdict], notes: list[str]
+) -> list[Meter]:
+    if not left:
+        return meters
+    roles |= left
+    notes.append(f"Left out: {', '.join(list(left)[:4])} ({next(iter(left.values()))}).")
+    return _only(meters, {name for meter in meters for name in meter.names} - set(left))
 
 
 def _registers(
-    meters: list[Meter], series: Series, readings: str | None, notes: list[str]
-) -> tuple[list[Meter], bool]:
-    """The meters to read, and whether they are cumulative."""
-    if readings == "cumulative" and any(meter.is_power.any() for meter in meters):
+    meters: list[Meter], series: Series, readings: str | None
+) -> tuple[dict[str, Verdict], bool]:
+    """The series to leave out, so that all the rest are cumulative or none is; and which."""
+    powers = [name for m in meters for name, p in zip(m.names, m.is_power, strict=True) if p]
+    if readings == "cumulative" and len(powers) == sum(len(meter.names) for meter in meters):
         raise InputError("A cumulative register counts energy. Give its unit as Wh, kWh or MWh.")
-    counts_up = readings == "cumulative"
-    if readings is None:
-        found = {
-            name: is_register(meter, place, series[name][0])
-            for meter in meters
-            for place, name in enumerate(meter.names)
-        }
-        registers = [name for name, answer in found.items() if answer]
-        others = [name for name, answer in found.items() if answer is False]
-        counts_up = bool(registers) and all(map(vocabulary.SECONDARY, others))
-        if registers and others:
-            left = others if counts_up else registers
-            meters = _only(meters, set(found) - set(left))
-            why = "not being cumulative" if counts_up else "being cumulative"
-            notes.append(f"Left out, {why} unlike the other columns: {', '.join(left[:4])}.")
-    if counts_up:
-        notes.append("The values are a cumulative register. Use is the rise between readings.")
-    return meters, counts_up
+    if readings == "interval":
+        return {}, False
+    found = {
+        name: is_register(meter, place, series[name][0], readings is not None)
+        for meter in meters
+        for place, name in enumerate(meter.names)
+    }
+    others = [name for name, answer in found.items() if answer is False]
+    beside = Verdict(Role.OTHER, "it is not cumulative, unlike the other columns")
+    if readings == "cumulative":
+        return dict.fromkeys(others if any(found.values()) else powers, beside), True
+    if not any(found.values()):
+        return {}, False
+    if all(is_aside(name) or vocabulary.SOLAR(name) for name in others):
+        return dict.fromkeys(others, beside), True
+    dials = [name for name in found if name not in others]  # one may stand still
+    return dict.fromkeys(
+        dials, Verdict(Role.REGISTER, "it counts up, beside the use itself")
+    ), False

@@ -1,0 +1,48 @@
+"""A last look at the result: some series can only come from a misreading."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import AmbiguousInput, InputError
+from drlib.reading.times.day_rows import PER_DAY
+from drlib.reading.values.units import LOAD_UNITS, TEMPERATURE_UNITS, Unit, price_units
+
+MOST_KW = 4e9  # more than the world's mean demand
+MOST_PER_KWH = 25  # as a typical price, in these currencies:
+STRONG = ("EUR", "USD", "GBP", "CHF", "CAD", "AUD", "NZD")
+AIR = (-90, 60)  # °C
+
+
+def check(frame: pd.DataFrame, unit: Unit, is_unit_given: bool) -> None:
+    step = frame.index[1] - frame.index[0]
+    if step >= pd.Timedelta(days=1) and _are_hours(list(frame.columns)):
+        raise InputError(
+            f"The {frame.shape[1]} “meters” have one value a day, and are named like the times of "
+            "a day. Write those as 00:00, 01:00 and so on, under the heading Time."
+        )
+    some = frame.iloc[:: len(frame) // 200 + 1].to_numpy()
+    if not len(some := some[~np.isnan(some)]):
+        return
+    low, typical, high = np.quantile(some, [0.02, 0.5, 0.98])
+    choices: tuple[str, ...]
+    if unit.kind == "load" and high / (step / pd.Timedelta(hours=1)) > MOST_KW:
+        problem, choices = "the load is more than any grid's", LOAD_UNITS
+    elif unit.currency in STRONG and abs(typical) > MOST_PER_KWH and not is_unit_given:
+        problem = f"a typical price is {typical:,.0f} {unit.currency} a kWh"
+        choices = price_units(unit.currency)
+    elif unit.kind == "temperature" and not AIR[0] < low <= high < AIR[1]:
+        problem, choices = f"the air is at {low:.0f} to {high:.0f} °C", TEMPERATURE_UNITS
+    else:
+        return
+    if is_unit_given:
+        raise InputError(f"Read as {unit.name}, {problem}. Check the unit and the column.")
+    raise AmbiguousInput(f"Read as {unit.name}, {problem}. Which unit is it in?", "unit", choices)
+
+
+def _are_hours(names: list[str]) -> bool:
+    if not any(abs(len(names) - count) <= count // 24 for count in PER_DAY):
+        return False
+    clock = re.compile(r"\d\d?[:.h]\d\d|^\d\d?\D{1,5}\d\d?$|(?i:^(?:he?|hr|hour|hora) ?\d)")
+    return sum(bool(clock.search(name)) for name in names) >= 0.9 * len(names)

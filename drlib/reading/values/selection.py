@@ -1,0 +1,310 @@
+"""Which columns to read, and in what unit. A unit goes only to columns that it can belong to."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from drlib.errors import AmbiguousInput
+from drlib.reading import vocabulary as words
+from drlib.reading.options import Options, parts_of
+from drlib.reading.publishers import Publisher
+from drlib.reading.tables.numbers import is_number, some_numbers
+from drlib.reading.tables.table import NothingHere, Table
+from drlib.reading.values.roles import FLOWS, Column, Role, is_general, named, named_role
+from drlib.reading.values.units import (
+    FLAG,
+    LOAD_UNITS,
+    TEMPERATURE_UNITS,
+    Unit,
+    find_currency,
+    given_unit,
+    parse_unit,
+    price_units,
+    temperature_unit,
+    unit_in_title,
+)
+
+UNSAID = (Role.VALUE, Role.UNKNOWN)
+ROLES = {
+    "load": (*FLOWS, *UNSAID),
+    "price": (Role.PRICE, *UNSAID),
+    "temperature": (Role.TEMPERATURE, *UNSAID),
+}
+
+
+@dataclass
+class Selection:
+    kind: str
+    units: dict[int, Unit]  # by the position of each column to read
+    unit_column: int | None = None  # if the unit differs from row to row
+    by_row: list[int] = field(default_factory=list)  # the columns whose unit it gives
+    notes: list[str] = field(default_factory=list)
+
+
+def select(
+    table: Table, columns: list[Column], options: Options, publisher: Publisher, file_name: str
+) -> Selection:
+    given = given_unit(options.unit) if options.unit else None
+    kind = options.kind or (given.kind if given else None)
+    free = [c for c in columns if c.role not in (Role.TIME, Role.UNIT)]
+    wanted = parts_of(options.column, [c.name for c in free])
+    asked = [c for c in free if c.name in wanted and table.columns[c.position].dtype.kind in "Oiuf"]
+    if kind == "events":  # `events` has chosen the flag
+        flags = asked or [c for c in columns if c.role is Role.FLAG]
+        return Selection(kind, {c.position: FLAG for c in flags})
+    candidates = asked or _candidates(table, columns, kind, publisher)
+    found = Selection("", {c.position: c.unit for c in candidates if c.unit})
+    if given:
+        _apply_option(found, candidates, given, bool(asked))
+    else:
+        _apply_context(found, table, columns, candidates, kind, publisher, bool(asked))
+
+    currency = _currency(table, columns, file_name) if kind in (None, "price") else None
+    kind = found.kind = _settle_kind(table, kind, found.units, candidates, currency, bool(asked))
+    found.units = {
+        n: unit.in_currency(find_currency(table.names[n]) or currency) if kind == "price" else unit
+        for n, unit in sorted(found.units.items())
+        if unit.kind == kind
+    }
+    if kind == "price" and not any(unit.currency for unit in found.units.values()):
+        found.notes.append("The file names no currency. Set unit, such as EUR/MWh, to give it one.")
+    unread = [c for c in columns if c.has_numbers and c.position not in found.units and not asked]
+    if left := [c for c in unread if not c.unit or c.role not in (*FLOWS, Role.PRICE)]:
+        listed = ", ".join(f"{c.name} ({c.role})" for c in left[:6]) + ", …" * (len(left) > 6)
+        found.notes.append(f"Left out, with nothing to show that it is {kind}: {listed}.")
+    found.by_row = [n for n in found.by_row if n in found.units]
+    found.unit_column = found.unit_column if found.by_row else None
+    found.notes = list(dict.fromkeys(found.notes))
+    return found
+
+
+def _candidates(
+    table: Table, columns: list[Column], kind: str | None, publisher: Publisher
+) -> list[Column]:
+    numeric = [c for c in columns if c.has_numbers]
+    if not numeric:
+        raise NothingHere(
+            f"The table from {table.where(0).lower()} on has times, but no column of numbers."
+        )
+    if kind == "temperature":
+        kept = [c for c in numeric if c.role is Role.TEMPERATURE]
+        if not (kept := kept or [c for c in numeric if c.role in UNSAID]):
+            raise NothingHere("No column holds temperatures. Set column to one.")
+        return kept
+    if publisher.alone and (meant := [c for c in numeric if publisher.means(c.name)]):
+        return meant
+    kept = [c for c in numeric if c.role in (*ROLES["load"], Role.PRICE)]
+    first = numeric[0]
+    is_index = first.name in ("column 1", "index") or words.SERIES.is_all_of(first.name)
+    if is_index and len(numeric) > 1 and table.columns[first.position].dtype.kind != "f":
+        kept = [c for c in kept if c is not first]  # a row's or a meter's number
+    # "Amount" is money beside use, and the reading where there is nothing else.
+    kept = kept or [c for c in numeric if words.LABEL.is_all_of(c.name)][-1:]
+    if not kept:
+        listed = ", ".join(f"{c.name}: {c.role}" for c in numeric[:6])
+        raise NothingHere(
+            f"No column holds electricity use or prices ({listed}). Set column to one."
+        )
+    return kept
+
+
+def _may_hold(column: Column, kind: str) -> bool:
+    if kind == "price" and column.role in FLOWS:  # such as "Export rate"
+        return words.TARIFF(column.name) and column.verdict == named(column.name)
+    if kind == "load" and column.role in UNSAID:
+        return find_currency(column.name, is_sure=True) is None
+    return column.role in (*ROLES[kind], Role.LABEL)
+
+
+def _takers(unit: Unit, candidates: list[Column], is_asked: bool) -> list[Column]:
+    """The columns with no unit of their own that this one can belong to."""
+    bare = [c for c in candidates if not c.unit]
+    if is_asked:
+        return bare
+    fitting = [c for c in candidates if _may_hold(c, unit.kind)]
+    if unit.currency:
+        named_in = [(c, find_currency(c.name, is_sure=True)) for c in fitting]
+        fitting = [c for c, currency in named_in if currency in (None, unit.currency)]
+    mains = (Role.USE, Role.BAND, Role.PRICE, Role.TEMPERATURE, Role.VALUE)
+    known = [c for c in fitting if c.role in mains]
+    known = [c for c in known if c.verdict.evidence != "its unit" or is_general(c.name)]
+    unknown = [c for c in fitting if c.role is Role.UNKNOWN]
+    # Among many names, "Energy centre" is one more meter. "Consumption" is the only one.
+    if known and (any(is_general(c.name) for c in known) or len(unknown) <= 2 * len(known)):
+        fitting = [c for c in fitting if c.role is not Role.UNKNOWN]
+    fitting = [c for c in fitting if not c.unit]
+    is_power = [words.POWER(c.name) or c.verdict.evidence[-2:] in ("P+", "P-") for c in fitting]
+    if unit.kind == "load" and len(known) == len([c for c in fitting if c.role in mains]):
+        alike = [c for c, power in zip(fitting, is_power, strict=True) if power == unit.is_power]
+        fitting = alike if any(c in known for c in alike) and not unknown[3:] else fitting
+    return fitting
+
+
+def _apply_option(found: Selection, candidates: list[Column], given: Unit, is_asked: bool) -> None:
+    """The option is for the columns that lack a unit. If none does, it corrects the file."""
+    own = {n: u for n, u in found.units.items() if u.kind == given.kind or is_asked}
+    bare = _takers(given, candidates, is_asked)
+    if not bare and not own and len(candidates) == 1 and not candidates[0].unit:
+        bare = candidates
+    agreeing = {n: unit for n, unit in own.items() if unit.name == given.name}
+    found.units = (own if bare else agreeing) | {c.position: given for c in bare}
+    if own and not found.units:
+        found.units, said = dict.fromkeys(own, given), next(iter(own.values()))
+        found.notes.append(f"The file says {said.name}. It is read as {given.name}, as asked.")
+
+
+def _apply_context(
+    found: Selection,
+    table: Table,
+    columns: list[Column],
+    candidates: list[Column],
+    kind: str | None,
+    publisher: Publisher,
+    is_asked: bool,
+) -> None:
+    """Units from a column of units, from the table's heading, or from its publisher."""
+    if not (bare := [c for c in candidates if not c.unit]):
+        return
+    unit_columns = [c.position for c in columns if c.role is Role.UNIT]
+    shared = _shared_units(table, columns, kind)
+    takers: dict[Unit, set[int]] = {}
+
+    def fitting(column: Column, units: list[Unit]) -> list[Unit]:
+        for unit in set(units) - set(takers):
+            takers[unit] = {c.position for c in _takers(unit, candidates, is_asked)}
+        # A column that could be either takes the kind wanted.
+        units = [unit for unit in units if column.position in takers[unit]]
+        is_open = is_asked or column.role in (*UNSAID, Role.LABEL)
+        return [unit for unit in units if not is_open or kind in (None, unit.kind)]
+
+    in_rows = {n: _units_of_rows(table, n) for n in unit_columns}
+    for column in bare:
+        n = column.position
+        beside = next((u for u in unit_columns if u > n), next(iter(unit_columns), None))
+        if beside is not None and (units := fitting(column, in_rows[beside])):
+            found.units[n] = units[0]
+            if table.columns[beside].nunique() > 1:
+                found.unit_column = beside
+                found.by_row.append(n)
+        elif len(units := fitting(column, shared)) == 1:
+            found.units[n] = units[0]
+            found.notes.append(f"The unit, {units[0].name}, is taken from the table's heading.")
+        elif unit := parse_unit(publisher.unit_of(column.name) or ""):
+            if publisher.means(column.name) or is_asked or fitting(column, [unit]):
+                found.units[n] = unit
+                found.notes.append(
+                    f"The file names no unit. It is {unit.name}, as usual in this layout."
+                )
+        elif column.role is Role.TEMPERATURE and (unit := _degrees_by_size(table, n)):
+            found.units[n] = unit
+            found.notes.append(f"The file names no unit. Only {unit.name} fits its values.")
+
+
+def _degrees_by_size(table: Table, position: int) -> Unit | None:
+    """No air is at 60 °C. Cooler values could be on either scale."""
+    rows = np.linspace(0, len(table) - 1, 2000).astype(np.intp)
+    some = some_numbers(table, position, rows)
+    if not len(some := some[some > -100]):
+        return None
+    low, high = np.quantile(some, [0.02, 0.98])
+    if 60 < high < 125 and np.median(some) > 35 and (some % 1).any() | (low > 10):
+        return given_unit("°F")
+    return given_unit("K") if low > 220 and high < 325 and (some % 1).any() else None
+
+
+def _units_of_rows(table: Table, position: int) -> list[Unit]:
+    cells = table.columns[position].dropna().unique()[:50]
+    return [unit for cell in cells if (unit := parse_unit(str(cell)))]
+
+
+def row_units(column: pd.Series, kind: str) -> tuple[np.ndarray, list[Unit | None]]:
+    """Each row's place in a list of units. A blank takes the unit above it."""
+    codes, cells = pd.factorize(column.ffill().bfill())
+    units = [parse_unit(str(cell)) for cell in cells]
+    return codes, [unit if unit and unit.kind == kind else None for unit in units]
+
+
+def _shared_units(table: Table, columns: list[Column], kind: str | None) -> list[Unit]:
+    """Units that stand for the whole table: in its corner, or in a title."""
+    cells = [c.name for c in columns if c.role is Role.TIME]
+    if kind != "temperature":
+        return list(
+            {u.name: u for u in [*map(unit_in_title, cells), *in_titles(table)] if u}.values()
+        )
+    cells += [cell for row in table.preamble for cell in row]
+    for c in columns:
+        cells += map(str, table.sample(c.position).unique()[:3]) if words.UNIT(c.name) else []
+    return list({unit for cell in cells if (unit := temperature_unit(cell, len(cell) == 1))})
+
+
+def in_titles(table: Table) -> list[Unit]:
+    """The units that the lines above a table give it."""
+    cells = []
+    for row in table.preamble:
+        label = next(filter(None, row))
+        # "Peak (kW), 12" is about one number, not about the table.
+        is_fact = any(map(is_number, row[1:3])) and len([cell for cell in row if cell]) < 4
+        if not (is_fact and parse_unit(label)) and not words.RATING(label):
+            is_personal = words.PERSONAL(label) and len(label) < 20 and not parse_unit(label)
+            cells += [] if is_personal else row
+    return [unit for cell in cells if (unit := unit_in_title(cell))]
+
+
+def _currency(table: Table, columns: list[Column], file_name: str) -> str | None:
+    """For a price whose unit and name give none."""
+    holders = [c.position for c in columns if words.CURRENCY(c.name)]
+    texts = [" ".join(map(str, table.sample(n).unique()[:5])) for n in holders]
+    texts.append(" ".join(c.name for c in columns[:50] if c.role is Role.PRICE)[:200])
+    texts += [" ".join(row) for row in table.preamble if words.PRICE(" ".join(row))]
+    return next(filter(None, map(find_currency, [*texts, file_name])), None)
+
+
+def _settle_kind(
+    table: Table,
+    kind: str | None,
+    units: dict[int, Unit],
+    candidates: list[Column],
+    currency: str | None,
+    is_asked: bool,
+) -> str:
+    present = sorted({unit.kind for unit in units.values()})
+    if kind is None and len(present) > 1:
+        raise AmbiguousInput(
+            "The file holds both load and prices. Which is meant?", "kind", present
+        )
+    kind = kind or next(iter(present), None)
+    bare = [c for c in candidates if c.position not in units and not c.unit]
+    kinds = [kind] if kind else ["load", "price"]
+    fitting = {k: [c for c in bare if is_asked or _may_hold(c, k)] for k in kinds}
+    said = {k: [c for c in fitting[k] if c.role not in (*UNSAID, Role.LABEL)] for k in kinds}
+    read = [table.names[n] for n in units if units[n].kind == kind]
+    # Beside "Usage" with no unit, neither "Export (kWh)" nor "Peak (kW)" is the load.
+    if (
+        kind
+        and read
+        and (not all(map(is_aside, read)) or all(is_aside(c.name) for c in said[kind]))
+    ):
+        return kind
+    kinds = [k for k in kinds if said[k] and not is_asked] or [k for k in kinds if fitting[k]]
+    if not kinds:
+        other = "prices" if kind == "load" else "load"
+        raise NothingHere(f"The file has no {kind} column: it seems to hold {other}.")
+    unknown = list({c.name: c for k in kinds for c in said[k] or fitting[k]}.values())
+    currencies = [
+        find_currency(c.name) or currency for c in unknown if c in fitting.get("price", [])
+    ]
+    choices = {
+        "load": LOAD_UNITS,
+        "price": [unit for code in dict.fromkeys(currencies) for unit in price_units(code)],
+        "temperature": TEMPERATURE_UNITS,
+    }
+    which = f"The column “{unknown[0].name}” does" if len(unknown) == 1 else "The columns do"
+    offered = list(dict.fromkeys(unit for k in kinds for unit in choices[k]))
+    raise AmbiguousInput(f"{which} not name a unit that is understood.", "unit", offered)
+
+
+def is_aside(name: str) -> bool:
+    """Whether a name shows that a series is not what someone means by the load or the price."""
+    is_other = named_role(name) in (Role.EXPORT, Role.FORECAST, Role.OTHER)
+    return is_other or words.RATING(name) or words.PEAK(name)
