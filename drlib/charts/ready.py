@@ -86,11 +86,11 @@ def _lines(table: pd.DataFrame, across: str, measure: str, format: str = ",.3~r"
 def _spread(values: pd.Series, measure: str) -> alt.Chart:
     bars = alt.Chart(values.to_frame("value"), mark="bar").encode(
         x=alt.X("value:Q", bin={"maxbins": 30}, title=measure),
-        y=alt.Y("count():Q", title="Simulated years"),
-        tooltip=[alt.Tooltip("count():Q", title="Years")],
+        y=alt.Y("count():Q", title="Runs"),
+        tooltip=[alt.Tooltip("count():Q", title="Runs")],
     )
     title = f"{measure} averages {words.number(values.mean())}"
-    return finish(bars, title, "How the simulated years are spread.")
+    return finish(bars, title, "How the simulated runs are spread.")
 
 
 def _money(what: str, currency: str | None) -> str:
@@ -129,8 +129,8 @@ def _accounts(table: pd.DataFrame, currency: str | None) -> Any:
     if "meter" in table.index.names:
         return charts.compare.winners(table, currency)
     if "response" in table.index.names:
-        gains = table["customer_gain"].unstack().drop(columns="flat")
-        return _lines(gains, "Response", _money("Customers' gain", currency))
+        gains = table["customer_net"].unstack().drop(columns="flat")
+        return _lines(gains, "Response", _money("Customers' net gain", currency))
     return charts.compare.parties(table, currency)
 
 
