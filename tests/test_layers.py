@@ -9,7 +9,7 @@ import pytest
 from drlib.locations import PACKAGE
 
 BASE = {"errors", "lazy", "locations", "words", "cheapest", "series", "tariffs", "results"}
-MODELS = {"baselines", "cba", "cpp", "ces", "aggregator", "flexibility", "compare"}
+MODELS = {"baselines", "cba", "cpp", "ces", "aggregator", "flexibility", "compare", "impact"}
 FILES = {"reading", "datasets"}
 PAGES = BASE | MODELS | FILES | {"charts", "replication"}
 MAY_IMPORT = {

@@ -1,4 +1,4 @@
-"""Runs in OpenDSM's own environment: hourly loads and days in, baselines out, all as JSON."""
+"""Runs in OpenDSM's own environment: hourly loads, temperatures and days in, baselines out."""
 
 import json
 import sys
@@ -13,8 +13,7 @@ job = json.load(sys.stdin)
 index = pd.to_datetime(job["times"], utc=True).tz_convert(job["zone"])
 found, start = [], time.perf_counter()
 for meter, day in job["cases"]:
-    # The model requires a temperature. These files have none, so it gets a steady one.
-    table = pd.DataFrame({"observed": job["loads"][meter], "temperature": 55.0}, index)
+    table = pd.DataFrame({"observed": job["loads"][meter], "temperature": job["fahrenheit"]}, index)
     today = pd.Timestamp(day, tz=job["zone"])
     past = table[(index >= today - pd.Timedelta(days=job["history"])) & (index < today)].copy()
     model = caltrack.Model().fit(caltrack.BaselineData(past, is_electricity_data=True))

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from drlib import aggregator, baselines, cba, ces, charts, cpp, flexibility, words
+from drlib import aggregator, baselines, cba, ces, charts, cpp, flexibility, impact, words
 from drlib.charts.parts import finish, tip
 from drlib.errors import InputError
 from drlib.results import Result
@@ -21,6 +21,7 @@ _RESULTS: dict[type, Callable[[Any], Any]] = {
     ces.Estimate: lambda result: charts.ces.elasticities(result),
     aggregator.Outcome: lambda result: charts.aggregator.money(result),
     flexibility.Cases: lambda r: charts.flexibility.distribution(r.gains, r.currency),
+    impact.Impact: lambda result: charts.impact.mean_event(result),
 }
 
 
@@ -137,6 +138,8 @@ def _accounts(table: pd.DataFrame, currency: str | None) -> Any:
 # Each model's table is known by some of its columns. The first that fits is drawn.
 _TABLES: dict[str, Callable[[Any, str | None], Any]] = {
     "rule meter rrmse": _backtest,
+    "method typical_error": lambda t, _: charts.impact.methods(t),
+    "events smallest_cut": lambda t, _: charts.impact.trial(t),
     "meters rrmse": lambda t, _: charts.baselines.pooling(t),
     "earned paid": lambda t, c: charts.baselines.payments(t, c),
     "tactic lift gain": lambda t, c: charts.baselines.gaming(t, c),

@@ -1,0 +1,209 @@
+"""Charts of what events delivered."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from drlib import words
+from drlib.charts.parts import STAIRS, colours, finish, stairs, tip
+from drlib.charts.theme import BLUE, EVENT, GREY, INK, ORANGE, RED, SKY
+from drlib.impact import Impact
+from drlib.series.clock import HOUR
+
+VERDICTS = {"A clear cut": BLUE, "Cannot be told from zero": ORANGE, "A clear rise": RED}
+MOST_NAMES = 12
+ZERO = pd.DataFrame({"zero": [0]})
+
+
+def mean_event(result: Impact) -> alt.LayerChart:
+    """The mean event's load against its baseline, with the hours before and after."""
+    profile, step = result.profile, result.step / HOUR
+    divisor, unit = words.energy_unit(profile[["baseline_kw", "metered_kw"]].abs().max(axis=None))
+    power = unit[:-1]
+    table = (profile.filter(like="_kw") / divisor).assign(hour=profile["hour"])
+    cut = table["baseline_kw"] > table["metered_kw"]
+    table = table.assign(end=table["hour"] + step, series=np.where(cut, "Cut", "Extra use"))
+    # A profile of one interval has no second start from which to tell its step.
+    starts = np.append(table["hour"], table["end"].iloc[-1])
+    levels = table[["baseline_kw", "metered_kw"]].reindex(range(len(starts))).to_numpy().T
+    edges, levels = (part[..., :-1] for part in stairs(starts, levels))
+    lines = pd.DataFrame(
+        {
+            "series": np.repeat(["Baseline", "Metered"], len(edges)),
+            "hour": np.tile(edges, 2),
+            "load": levels.ravel(),
+        }
+    )
+    event = table[profile["part"] == "event"]
+    span = pd.DataFrame({"hour": [event["hour"].min()], "end": [event["end"].max()]})
+
+    x = alt.X(
+        "hour:Q",
+        title="Hours from the event's start",
+        scale={"nice": False, "zero": False},
+        axis={"tickMinStep": 1, "format": "d"},
+    )
+    y, x2 = f"Load of all the meters ({power})", alt.X2("end")
+    colour = colours("series", {"Metered": INK, "Baseline": RED, "Cut": SKY, "Extra use": ORANGE})
+    tooltip = [tip("hour", "Hour"), tip("metered_kw", f"Metered ({power})")]
+    tooltip += [tip("baseline_kw", "Baseline"), tip("low_kw", "From"), tip("high_kw", "To")]
+    shade = alt.Chart(span, mark={"type": "rect", "color": EVENT}).encode(x=x, x2=x2)
+    gap = alt.Chart(table, mark={"type": "rect", "opacity": 0.55}).encode(
+        x=x, x2=x2, y=alt.Y("metered_kw:Q", title=y), y2=alt.Y2("baseline_kw"), color=colour
+    )
+    band = alt.Chart(table, mark={"type": "rect", "color": RED, "opacity": 0.25}).encode(
+        x=x, x2=x2, y=alt.Y("low_kw:Q", title=y), y2=alt.Y2("high_kw")
+    )
+    line = alt.Chart(lines, mark=STAIRS).encode(x=x, y=alt.Y("load:Q", title=y), color=colour)
+
+    usual, used = event["baseline_kw"].mean(), event["metered_kw"].mean()
+    title = (
+        f"In the mean event, load was {words.number(used)} {power} against a baseline of "
+        f"{words.number(usual)} {power}"
+    )
+    return finish(
+        alt.layer(shade, gap.encode(tooltip=tooltip), band, line),
+        title if np.isfinite(usual) else "No event has readings in all the hours around it",
+        f"The event is shaded, and the band is the baseline's {_level(result)} interval. Events "
+        "of unequal length are stretched to the median.",
+        height=260,
+    )
+
+
+def events(result: Impact) -> alt.LayerChart:
+    """Each event's mean cut, against its temperature if that is known, or else its date."""
+    table = result.by_event.dropna(subset="reduction_kwh")
+    hours = (table["end"] - table["start"]) / HOUR
+    warm = table["temperature_c"].notna()
+    shown, power = _ranges(table, hours)
+    shown["name"] = table["start"].dt.strftime("%a %d %b %Y, %H:%M")
+    note = ""
+    if 2 * warm.sum() > len(table):
+        shown = shown.assign(across=table["temperature_c"])[warm]
+        x = alt.X(
+            "across:Q", title="Temperature in the event (°C)", scale={"zero": False, "padding": 12}
+        )
+        if not warm.all():
+            note = f" It leaves out {words.count((~warm).sum(), 'event')} with no temperature."
+    else:
+        shown["across"] = table["start"].dt.tz_localize(None)
+        x = alt.X("across:T", title="Date", scale={"padding": 12})
+    return finish(
+        _dots(shown, x, f"Mean cut ({power[:-1]})", "Event"),
+        f"{(table['low_kwh'] > 0).sum()} of {words.count(len(table), 'event')} gave a clear cut",
+        f"A dot an event, for all the meters together, with its {_level(result)} interval.{note}",
+    )
+
+
+def meters(result: Impact) -> alt.LayerChart:
+    """Each meter's cut in its mean event, largest first."""
+    table = result.by_meter.dropna(subset="reduction_kwh")
+    shown, unit = _ranges(table, table["events"])
+    shown = shown.assign(name=table["meter"].map(str)).sort_values("value", ascending=False)
+    x = alt.X("name:N", sort=None, title="Meter", axis={"labelAngle": 0})
+    if len(shown) > MOST_NAMES:
+        shown["rank"] = np.arange(1, len(shown) + 1)
+        scale = {"domain": [0, len(shown) + 1], "nice": False}
+        x = alt.X("rank:Q", title="Meters, largest cut first", scale=scale, axis={"tickMinStep": 1})
+    unclear = (shown["verdict"] == "Cannot be told from zero").sum()
+    title = f"{unclear} of {words.count(len(shown), 'meter')} cannot be told from zero"
+    return finish(
+        _dots(shown, x, f"Cut in the mean event ({unit})", "Meter"),
+        title if unclear else "Every meter's response can be told from zero",
+        f"A dot for each meter, over all its events, with its {_level(result)} interval.",
+    )
+
+
+def methods(table: pd.DataFrame) -> alt.LayerChart:
+    """What `by_method` gave: the cut as a share of each method's own baseline."""
+    size = (table["reduction_kwh"] / table["share"]).fillna(table["baseline_kwh"].abs())
+    shown = table.assign(low=table["low_kwh"] / size, high=table["high_kwh"] / size)
+    base = alt.Chart(shown).encode(
+        y=alt.Y("name:N", sort=None, title=None),
+        tooltip=[
+            alt.Tooltip("name:N", title="Method"),
+            tip("share", "Cut", ".1%"),
+            tip("reduction_kwh", "Cut (kWh)"),
+            tip("typical_error", "Typical error", ".1%"),
+            tip("measured", "Pairs of meter and event", ",d"),
+        ],
+    )
+    x = alt.X(
+        "share:Q", title="Cut, as a share of the baseline", axis={"format": "%", "tickCount": 6}
+    )
+    bars = base.mark_bar(color="#b5d5ea", height={"band": 0.7}).encode(x=x)
+    ranges = base.mark_rule(color=INK, strokeWidth=2).encode(x="low:Q", x2="high:Q")
+    least, most = (words.percent(share) for share in table["share"].agg(["min", "max"]))
+    return finish(
+        alt.layer(bars, ranges),
+        f"The cut is from {least} to {most}, depending on the method"
+        if least != most
+        else f"Every method finds a cut of {least}",
+        "The same meters and events each time. The black line is the method's own interval.",
+        height=32 * len(table),
+    )
+
+
+def trial(table: pd.DataFrame) -> alt.Chart:
+    """What `plan` gave: the meters needed, by the number of events."""
+    possible = table[np.isfinite(table["meters"])]
+    cut = f"a cut of {words.percent(table.attrs['cut'])}" if "cut" in table.attrs else "the cut"
+    x = alt.X(
+        "events:Q",
+        title="Events in the trial (log scale)",
+        scale={
+            "type": "log",
+            "nice": False,
+            "padding": 14,
+            "domain": table["events"].agg(["min", "max"]).tolist(),
+        },
+        axis={"values": table["events"].tolist()},
+    )
+    if possible.empty:
+        y = alt.Y(
+            "smallest_cut:Q", title="Smallest cut that these meters show", axis={"format": "%"}
+        )
+        title = f"No number of meters would show {cut} in {table['events'].max()} events"
+        shown, told = table.drop(columns="meters"), "The line is what could be detected."
+    else:
+        y, shown = alt.Y("meters:Q", title="Meters needed", axis={"tickMinStep": 1}), possible
+        first = possible.iloc[0]
+        title = (
+            f"It takes {words.count(int(first['meters']), 'meter')} to show {cut} in "
+            f"{words.count(int(first['events']), 'event')}"
+        )
+        told = "With fewer events, no number of meters is enough." * (len(possible) < len(table))
+    line = alt.Chart(shown, mark={"type": "line", "point": True})
+    tooltip = [tip(name, name.replace("_", " ").capitalize()) for name in shown]
+    text = f"For meters like these, in events like these. {told}".strip()
+    return finish(line.encode(x=x, y=y, tooltip=tooltip), title, text, height=220)
+
+
+def _level(result: Impact) -> str:
+    return f"{result.level * 100:g}%"
+
+
+def _ranges(table: pd.DataFrame, per: pd.Series) -> tuple[pd.DataFrame, str]:
+    names = {"reduction_kwh": "value", "low_kwh": "low", "high_kwh": "high"}
+    shown = table[list(names)].rename(columns=names).div(per, axis=0)
+    divisor, unit = words.energy_unit(shown["value"].abs().max())
+    clear, unclear, rise = VERDICTS
+    verdict = np.select([shown["low"] > 0, shown["high"] < 0], [clear, rise], unclear)
+    return (shown / divisor).assign(verdict=verdict), unit
+
+
+def _dots(table: pd.DataFrame, x: alt.X, measure: str, name: str) -> alt.LayerChart:
+    present = {key: hue for key, hue in VERDICTS.items() if key in set(table["verdict"])}
+    tooltip = [alt.Tooltip("name:N", title=name), tip("value", measure)]
+    base = alt.Chart(table).encode(
+        x=x,
+        color=colours("verdict", present),
+        tooltip=[*tooltip, tip("low", "From"), tip("high", "To")],
+    )
+    ranges = base.mark_rule(strokeWidth=1.5, opacity=0.6)
+    dots = base.mark_point(size=55 if len(table) < 80 else 14)
+    return alt.layer(
+        alt.Chart(ZERO).mark_rule(color=GREY).encode(y=alt.Y("zero:Q", title=measure)),
+        ranges.encode(y=alt.Y("low:Q", title=measure), y2="high:Q"),
+        dots.encode(y=alt.Y("value:Q", title=measure)),
+    )
