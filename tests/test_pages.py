@@ -84,3 +84,29 @@ def test_defaults_and_presets_sit_on_their_sliders_steps(name):
                 assert control.value == pytest.approx(
                     settings.get(key, control.facts["default"])
                 ), key
+
+
+def test_the_comparison_shows_the_customers_gain_under_its_winner():
+    page = open_page("compare")
+    (row,) = [block["figures"] for block in shown(page) if block["type"] == "figures"]
+    assert row[1]["amount"] == page.result.loc[page.result["net_benefit"].idxmax(), "customer_net"]
+    assert "by design" in text_of(shown(page), "text")
+    page.set(ratio=1.1)
+    assert page.result.loc["time_of_use", "net_benefit"] > 0
+
+
+def test_an_answer_that_rests_on_one_rule_is_given_both_ways():
+    page = open_page("cba")
+    page.set(programme="france_shed", meter="homes", own_price=True, price=400, day="2023-11-27")
+    for day in range(20, 25):
+        page.set(day=f"2023-11-{day}")
+        said = "If payments stopped at zero" in text_of(shown(page), "answer")
+        if page.result.payment < 0:
+            break
+        assert not said
+    assert said
+    page = open_page("flexibility")
+    page.set(scenarios=40)
+    assert "If it pays them" in text_of(shown(page, "investment"), "notice")
+    page.set(charges=True)
+    assert not text_of(shown(page, "investment"), "notice")

@@ -185,9 +185,10 @@ def payments(pay: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     )
     return finish(
         alt.layer(alt.Chart(fair).mark_line(color=INK, strokeWidth=1.25).encode(x=x, y=y), dots),
-        f"The customer is overpaid on {words.percent((gap > 0).mean())} of days, and gets nothing "
-        f"on {words.percent((pay['paid'] == 0).mean())}",
-        "A dot for each working day. With a perfect baseline, every dot would lie on the line.",
+        f"The customer is overpaid on {(gap > 0).sum()} of {words.count(len(pay), 'day')}, and "
+        f"gets nothing on {(pay['paid'] == 0).sum() or 'none'}",
+        "A dot for each working day. With a perfect baseline, every dot would lie on the line."
+        + " So few days say little about the rule." * (len(pay) < 20),
     )
 
 

@@ -110,6 +110,10 @@ def ranking(
         tip("low", "Plausible, from", form),
         tip("high", "Plausible, to", form),
     ]
+    first = leaders(accounts, measure)
+    headline = f"{about.best}: {named(first)}"
+    if measure == "event_cut" and "critical_peak" in first:
+        headline = "An event's cut is the assumed response, and the daily tariffs cut less"
     bars = alt.Chart(table, mark=_BAR | {"color": "#5aa5d0"})
     whiskers = alt.Chart(table, mark={"type": "rule", "color": INK, "strokeWidth": 2})
     return finish(
@@ -117,7 +121,7 @@ def ranking(
             bars.encode(x=alt.X("value:Q", title=title, axis=axis), y=_PROGRAMME, tooltip=tooltip),
             whiskers.encode(x=alt.X("low:Q"), x2=alt.X2("high"), y=_PROGRAMME, tooltip=tooltip),
         ),
-        f"{about.best}: {named(leaders(accounts, measure))}",
+        headline,
         "Bars compare with a flat tariff. Each line spans the responses from the weakest that fits "
         "the London trial to that of its most flexible homes."
         + " The chosen response is not among them."

@@ -328,7 +328,7 @@ def present(result: Outcome) -> list[Any]:
     year, each = result.runs.mean(), result.consumers["profit"]
     share = f"on {amount(year['income'], result.currency)} of income"
     without = year["profit"] - year["obedient_penalties"]
-    losers = f"{(each < 0).sum() or 'none'} of {len(each)} at a loss"
+    losers = f"{(each < 0).sum() or 'none'} of {len(each)} at a loss, if cutting costs them nothing"
     years, money = f"{len(result.runs)} runs simulated", result.currency or ""
     return [
         ui.Answer(_answer(result)),

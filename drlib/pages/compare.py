@@ -11,6 +11,11 @@ MEASURES = {key: measure.label for key, measure in charts.compare.MEASURES.items
 MOST_METERS = 60
 NEARLY_A_YEAR = 350  # days
 ERROR_FALLS_ON = {"korea": "Other consumers", "france": "The retailer"}
+BY_DESIGN = (
+    "Real-time prices lead by design when only energy counts, since they ask for a move only if it "
+    "saves more than it is minded. What the data show is how little that is worth. Single "
+    "customers can still lose: see “Some customers lose”."
+)
 
 
 def page() -> ui.Study:
@@ -71,7 +76,7 @@ def _controls() -> list[ui.Control]:
             "Time of use: peak over off-peak",
             1,
             5,
-            step=0.25,
+            step=0.05,
             default=2,
             rare=True,
             help="In the day's four dearest hours.",
@@ -136,25 +141,26 @@ def present(
         text = words.percent(-share, decimals)
         return ui.Figure.of(label, -share, "share", name(keys), text=text)
 
-    def gain(label: str, keys: list[str], amount: float, customers: int = 1) -> ui.Figure:
+    def gain(label: str, keys: list[str], amount: float) -> ui.Figure:
         note = f"{name(keys)}: {_of_bills(amount, setting)}"
-        return ui.Figure.of(label, amount / customers, currency or "¤", note)
+        return ui.Figure.of(label, amount, currency or "¤", note)
 
-    winner, flattener, saver, giver = map(
-        best, ["net_benefit", "peak_cut", "saving_share", "customer_net"]
-    )
+    winner, flattener, saver = map(best, ["net_benefit", "peak_cut", "saving_share"])
+    # The winner's, since the customers' best may be a transfer from a retailer that loses more.
+    theirs = result.loc[winner[0][0], "customer_net"]
     leading = {
         compare.PROGRAMMES[keys[0]].study: compare.PROGRAMMES[keys[0]].phrase
-        for keys, _ in (giver, saver, flattener, winner)
+        for keys, _ in (saver, flattener, winner)
     }
     return [
         ui.Answer(_answer(result, setting, currency)),
         gain("Net benefit, in all", *winner),
+        gain("Customers' part of it", winner[0][:1], theirs),
         fall("Peak demand", *flattener, 1),
         fall("Wholesale cost", *saver, 2),
-        gain("Net gain a customer", *giver, setting.loads.shape[1]),
         list(map(ui.Notice, _cautions(setting))),
         charts.compare.net_benefits(result, currency),
+        BY_DESIGN if winner[0] == ["real_time"] else None,
         charts.compare.ranking(result, ranges, measure, currency),
         "Only wholesale energy is valued here, and not the power stations and cables that a lower "
         f"peak may save. Wholesale costs justify a time-of-use ratio of {setting.cost_ratio:.2f}.",

@@ -49,7 +49,7 @@ def page() -> ui.Study:
             period,
             stores,
         ],
-        say=[progress, left_out, payback, needs_a_year, beside_the_paper],
+        say=[progress, left_out, payback, with_charges, needs_a_year, beside_the_paper],
         presets=presets(),
     )
 
@@ -293,6 +293,20 @@ def left_out(table: pd.DataFrame) -> list[str]:
     """The cases of a sweep that were impossible, and what the others rest on."""
     problems = [f"Left out. {problem}" for problem in table["problem"].unique() if problem]
     return [*problems, "Each case is the mean of the same 20 scenarios."]
+
+
+def with_charges(result: Cases, outlay: float, life: int, rate: float) -> ui.Notice | None:
+    """The payback again if extra use pays network charges, which can be most of the gain."""
+    if result.setup.terms.network_charges:
+        return None
+    charged = result.setup.change(network_charges=True, decline_losses=True)
+    gains = flexibility.four_cases(charged, scenarios=FEW).gains.mean()
+    figures = payback(flexibility.appraise(gains, outlay, years=life, rate=rate), result.currency)
+    times = "; ".join(f"{figure.label}: {figure.value}".lower() for figure in figures[1:])
+    return ui.Notice(
+        "These rest on extra use paying no network charges or VAT. If it pays them, and losing "
+        f"calls are declined, the times to pay back change ({times})."
+    )
 
 
 def payback(table: pd.DataFrame, currency: str | None) -> list[ui.Figure]:

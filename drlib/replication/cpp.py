@@ -145,10 +145,11 @@ def _both_gain(may: Month) -> list[Row]:
         PAPER.claim(
             "Section 5.1.6: retailer and customers can both gain",
             "both gain if customers respond enough",
-            f"both gain in {cases['both'].sum()} of {len(cases)} cases",
+            f"both gain cash in {cases['both'].sum()} of {len(cases)} cases, and in "
+            f"{cases['both_after_forgone'].sum()} once the use given up is counted",
             holds=cases["both"].any(),
-            note="β from −0.01 to −0.10 and 1 to 12 events, against the uniform rate. Counting the "
-            f"worth of the use given up (2.12), both gain in {cases['both_after_forgone'].sum()}.",
+            note="β from −0.01 to −0.10 and 1 to 12 events, against the uniform rate. The thesis "
+            "tests cash alone. The use given up is valued by its equation 2.12.",
             source="Figure 5.8",
             conclusion=True,
             **may.labels,

@@ -31,7 +31,19 @@ def of_bill(amount: float, bill: float, whose: str = "that day's") -> str:
 
 
 def answer(result: Result) -> str:
-    """The decision, the gain or loss and the threshold price, in a sentence."""
+    """The decision, the gain or loss and the threshold price. A negative payment goes both ways."""
+    if result.payment >= 0:
+        return _decision(result)
+    currency, alone = result.programme.currency, -result.cost.mean()
+    outcome = "take part, and gain" if alone > 0 else "stay out, as the event would cost it"
+    return (
+        f"{_decision(result)} As in the paper, that counts a charge of "
+        f"{words.money(-result.payment, currency)}. If payments stopped at zero, it would "
+        f"{outcome} {words.money(abs(alone), currency)}."
+    )
+
+
+def _decision(result: Result) -> str:
     currency, gain = result.programme.currency, result.net_benefit.mean()
     amount, price = words.money(abs(gain), currency), price_text(result.threshold_price, currency)
     amount += of_bill(gain, result.day_bill)
