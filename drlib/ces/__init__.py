@@ -3,6 +3,7 @@
 # Names left out of __all__ serve the project itself, and may change.
 # ruff: noqa: F401
 
+from drlib.ces.billing import bills
 from drlib.ces.demand import PAPER_LOAD, VARIANTS, split
 from drlib.ces.estimation import Estimate, estimate
 from drlib.ces.outcomes import Outcome, design, evaluate, summarise
@@ -19,6 +20,7 @@ __all__ = [
     "Outcome",
     "Tariff",
     "aggregate",
+    "bills",
     "design",
     "elasticity",
     "estimate",

@@ -32,9 +32,13 @@ def split(
 ) -> np.ndarray:
     """One day's kWh in each period, after the household responds.
 
-    `base` (kWh) and `prices` (in any unit) hold a number a period: the peak first, and off-peak
-    last. `rho` and `rho_prime` may be arrays, which broadcast. The result has a row a period, so
-    `peak, shoulder, off_peak = split(...)` works for a point and for a grid.
+    base            kWh in each period before it does: the peak first, and off-peak last
+    prices          of those periods, in any unit
+    rho, rho_prime  as for `respond`. They may be arrays, which broadcast
+    variant         "calibrated" by default, "printed" or "tables"
+
+    The result has a row a period, so `peak, shoulder, off_peak = split(...)` works for a point and
+    for a grid.
     """
     check_choice("variant", variant, list(VARIANTS))
     base, prices = check_day(base, prices)

@@ -21,6 +21,7 @@ from drlib.ces.periods import Periods, find_periods
 from drlib.errors import InputError, check_number
 from drlib.results import Headline, Result
 from drlib.series.calendar import Dates
+from drlib.tariffs import AnyTariff
 
 FEWEST_BLOCKS = 4
 FORTNIGHTS_FROM = 112  # days; a shorter series is cut into weeks, to have blocks enough
@@ -37,12 +38,19 @@ _UNKNOWN = Interval(np.nan, np.nan, np.nan)
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Result):
-    """A parameter is None if the data cannot identify it, and then `notes` says why."""
+    """The response that the data show. A parameter is None if they cannot identify it.
 
-    elasticity: Interval | None  # e, between the peak and the rest of the day
-    elasticity_prime: Interval | None  # e′, among the other periods
-    level: float  # of confidence
-    days: int  # with readings and prices
+    elasticity        e, between the peak and the rest of the day, as (value, low, high)
+    elasticity_prime  e′, among the other periods, likewise
+    level             the confidence of those intervals
+    days              how many had readings and prices
+    notes             sentences on what was left out, and on why a parameter is None
+    """
+
+    elasticity: Interval | None
+    elasticity_prime: Interval | None
+    level: float
+    days: int
     notes: tuple[str, ...]
 
     @property
@@ -52,6 +60,7 @@ class Estimate(Result):
 
     @property
     def rho_prime(self) -> Interval | None:
+        """1 − 1 / e′, as for `rho`."""
         return _as_rho(self.elasticity_prime)
 
     def to_frame(self) -> pd.DataFrame:
@@ -75,9 +84,14 @@ class Estimate(Result):
 
 
 def estimate(
-    load: pd.Series, prices: pd.Series, *, holidays: Dates = (), level: float = 0.95
+    load: pd.Series, prices: AnyTariff, *, holidays: Dates = (), level: float = 0.95
 ) -> Estimate:
-    """Fit the calibrated variant to `load` (kWh an interval) as metered under `prices`.
+    """Fit the calibrated variant to a load that was metered under changing prices.
+
+    load      kWh in each interval
+    prices    those that it faced: a Series per kWh, or a tariff
+    holidays  dates that are not working days; none by default
+    level     the confidence of the intervals; 0.95 by default
 
     Only prices that differ between like days carry information: ρ needs days with two prices or
     more, and ρ′ days with three or more. The intervals come from a jackknife over fortnights, so

@@ -8,39 +8,54 @@ from numpy.typing import ArrayLike
 
 from drlib import series
 from drlib.ces.demand import VARIANTS, allocate
-from drlib.ces.periods import NAMES, Periods, Tariff, find_periods
+from drlib.ces.periods import MODEL, NAMES, Periods, Tariff, find_periods, three_periods
 from drlib.ces.preferences import check_one
 from drlib.ces.response import respond
 from drlib.errors import InputError, check_choice, check_kind, check_number
 from drlib.results import Headline, Result
 from drlib.series.clock import HOUR
+from drlib.tariffs import AnyTariff, for_model
 
 MOST_RATIOS = 1000
 
 
 @dataclass(frozen=True, repr=False)
 class Outcome(Result):
-    """Peak use and bills count what is drawn from the grid. Exports are left out."""
+    """What a response does. Peak use and bills count the energy drawn, and leave out exports.
 
-    day: pd.DataFrame  # the mean day by hour: "before", "after" (kW), "price" and usual "period"
-    periods: pd.DataFrame  # mean kWh a day, "before" and "after", in each of three periods
-    peak_fall: float  # as a share of the peak period's use; NaN if it had none, and gains some
-    bill_before: float  # a day, at the same prices but without responding
+    day                      the mean day by hour: "before" and "after" in kW, "price" and the usual
+                             "period"
+    periods                  mean kWh a day, "before" and "after", in each of three periods
+    peak_fall                as a share of the peak period's use; NaN if it had none, and gains some
+    bill_before, bill_after  a day, at the same prices, without responding and with
+    highest_change           in the mean day's highest load, as a share
+    new_peak                 the hour of that load, if the response raised it outside the peak
+    currency                 the code that the prices carried, or None
+    rho, rho_prime, variant  the household, if it is known
+    notes                    sentences on any part of the tariff that is left out
+    """
+
+    day: pd.DataFrame
+    periods: pd.DataFrame
+    peak_fall: float
+    bill_before: float
     bill_after: float
-    highest_change: float  # in the mean day's highest load, as a share
-    new_peak: float | None  # the hour of that load, if the response raised it outside the peak
+    highest_change: float
+    new_peak: float | None
     currency: str | None = None
     rho: float | None = None
     rho_prime: float | None = None
     variant: str | None = None
-    _inputs: tuple[pd.Series, pd.Series | Tariff] | None = field(default=None, compare=False)
+    _inputs: tuple[pd.Series, AnyTariff] | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = ()
 
     @property
     def bill_change(self) -> float:
+        """The change in the bill, as a share."""
         return self.bill_after / self.bill_before - 1
 
     def vary(self, rho: float, rho_prime: float, *, variant: str = "calibrated") -> "Outcome":
-        """The same load and prices for another household. The arguments are those of `evaluate`."""
+        """The same load and prices at another `rho`, `rho_prime` and `variant`; see `respond`."""
         if self._inputs is None:
             raise InputError("This needs a result of ces.evaluate or ces.summarise.")
         return evaluate(*self._inputs, rho, rho_prime, variant=variant)
@@ -48,6 +63,9 @@ class Outcome(Result):
     def to_frame(self) -> pd.DataFrame:
         """The mean day: `hour`, load `before` and `after` in kW, `price` and usual `period`."""
         return self.day.reset_index()
+
+    def _more_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Periods": self.periods.rename_axis("period")}
 
     def _title(self) -> str:
         return "The mean day, before and after the response to prices"
@@ -66,22 +84,26 @@ class Outcome(Result):
 
 def evaluate(
     load: pd.Series,
-    prices: pd.Series | Tariff,
+    prices: AnyTariff,
     rho: float,
     rho_prime: float,
     *,
     variant: str = "calibrated",
 ) -> Outcome:
-    """`respond` and then `summarise`, for one meter."""
+    """`respond` and then `summarise`, for one meter.
+
+    load, prices, rho, rho_prime, variant  as for `respond`
+    """
     after = respond(check_kind("load", load, pd.Series), prices, rho, rho_prime, variant=variant)
     return replace(summarise(load, after, prices), rho=rho, rho_prime=rho_prime, variant=variant)
 
 
-def summarise(before: pd.Series, after: pd.Series, prices: pd.Series | Tariff) -> Outcome:
-    """Compare a load with its response to `prices`.
+def summarise(before: pd.Series, after: pd.Series, prices: AnyTariff) -> Outcome:
+    """Compare a load with its response to prices.
 
-    In a price series, the peak is each day's dearest price and off-peak its cheapest. A day with
-    one price is all shoulder.
+    before, after  kWh in each interval, on the same stamps
+    prices         as for `respond`. Except in a ces.Tariff, the peak is each day's dearest price
+                   and off-peak its cheapest. A day with one price is all shoulder
     """
     before = series.check_series(before, "The load before")
     after = series.check_series(after, "The load after")
@@ -102,6 +124,7 @@ def summarise(before: pd.Series, after: pd.Series, prices: pd.Series | Tariff) -
     top, usual = new.argmax(), np.argmax([mean_day.of(role == n) for n in range(3)], axis=0)
     is_new = new[top] > old[top] + 1e-9 * abs(old[top]) and usual[top] != 0
     bill_before, bill_after = drawn @ price / days
+    tariff, notes = for_model(prices, MODEL)
     return Outcome(
         pd.DataFrame(
             {
@@ -118,14 +141,15 @@ def summarise(before: pd.Series, after: pd.Series, prices: pd.Series | Tariff) -
         float(bill_after),
         _change(old.max(), new.max()),
         float(mean_day.hours[top]) if is_new else None,
-        prices.currency if isinstance(prices, Tariff) else prices.attrs.get("currency"),
+        tariff.currency,
         _inputs=(before, prices),
+        notes=notes,
     )
 
 
 def design(
     load: pd.Series,
-    tariff: Tariff,
+    tariff: AnyTariff,
     ratios: ArrayLike,
     rho: float,
     rho_prime: float,
@@ -136,10 +160,13 @@ def design(
 ) -> pd.DataFrame:
     """Revenue-neutral tariffs, a row for each ratio of the peak price to the off-peak price.
 
-    Each keeps the hours of `tariff`, and the shoulder's place between the other two prices on a
-    log scale (halfway, if those are equal). Its prices raise as much as `flat_price` does, from
-    the load either "before" or "after" it responds. By default `flat_price` is the mean price that
-    `load` pays on `tariff`.
+    tariff      any with two or three prices. Each row keeps its times, and the shoulder's place
+                between the other two prices on a log scale (halfway, if those are equal)
+    ratios      the ratios to try, each 1 or more
+    neutral     each row raises as much as `flat_price` does from the load "before" it responds, by
+                default, or "after"
+    flat_price  per kWh; by default the mean price that `load` pays on `tariff`
+    load, rho, rho_prime, variant  as for `respond`, with one meter
 
     The columns are the three prices, `peak_fall` and `highest_change` as in `Outcome`, and the
     change from the flat bill for a home that responds (`bill_change`) and for one that does not
@@ -148,23 +175,21 @@ def design(
     check_choice("variant", variant, list(VARIANTS))
     check_choice("load to be neutral on", neutral, ["before", "after"])
     rho, rho_prime = check_one("rho", rho), check_one("rho_prime", rho_prime)
-    if not isinstance(tariff, Tariff):
-        raise InputError(f"tariff must be a ces.Tariff, not a {type(tariff).__name__}.")
     ratios = np.atleast_1d(np.asarray(ratios, dtype=object))
     if not 1 <= len(ratios) <= MOST_RATIOS:
         raise InputError(f"Give from 1 to {MOST_RATIOS:,} price ratios, not {len(ratios):,}.")
     ratios = [check_number("A price ratio", ratio, 1, 1e6) for ratio in ratios]
     load = series.check_series(load, "The load")
-    periods, kwh = find_periods(load, tariff), load.to_numpy()
+    (periods, given), kwh = three_periods(load, tariff), load.to_numpy()
     before = periods.totals(kwh)
     old = np.nansum(before, axis=1)
     _require_use(old.sum())
     if flat_price is None:
-        flat_price = old @ tariff.levels / old.sum()
+        flat_price = np.nansum(old * given) / old.sum()
     if check_number("flat_price", flat_price) <= 0:
         raise InputError(f"flat_price must be above zero, not {flat_price:g}.")
 
-    above_off_peak = np.log(np.divide(tariff.levels, tariff.off_peak))
+    above_off_peak = np.nan_to_num(np.log(given / given[2]))
     place = np.clip(above_off_peak[1] / above_off_peak[0], 0, 1) if above_off_peak[0] > 0 else 0.5
     known = ~np.isnan(kwh)
     mean_day, revenue, rows = _MeanDay(load.index, known), flat_price * old.sum(), []
@@ -177,10 +202,13 @@ def design(
         levels = shape * revenue / (shape @ (old if neutral == "before" else new))
         profile = mean_day.of(periods.spread(kwh, before, after)[known])
         changes = -_change(old[0], new[0]), _change(highest, profile.max())
-        rows.append([*levels, *changes, levels @ new / revenue - 1, levels @ old / revenue - 1])
-    prices, bills = ["peak", "shoulder", "off_peak"], ["bill_change", "idle_bill_change"]
-    columns = [*prices, "peak_fall", "highest_change", *bills]
-    return pd.DataFrame(rows, pd.Index(ratios, name="ratio"), columns)
+        bills = levels @ new / revenue - 1, levels @ old / revenue - 1
+        rows.append([*np.where(np.isnan(given), np.nan, levels), *changes, *bills])
+    columns = ["peak", "shoulder", "off_peak", "peak_fall", "highest_change"]
+    columns += ["bill_change", "idle_bill_change"]
+    table = pd.DataFrame(rows, pd.Index(ratios, name="ratio"), columns)
+    table.attrs["notes"] = for_model(tariff, MODEL)[1]
+    return table
 
 
 class _MeanDay:

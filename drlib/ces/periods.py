@@ -5,22 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drlib import series
+from drlib import series, tariffs
 from drlib.errors import InputError, check_number
 from drlib.series.alignment import prices_for
 from drlib.series.clock import TimeOfDay, daily_window
 
 NAMES = ("Peak", "Shoulder", "Off-peak")
+MODEL = "The price-response model"
 SAME_PRICE = 1e-9  # relatively; averaging to a longer step leaves differences smaller than this
 
 
 @dataclass(frozen=True)
 class Tariff:
-    """Three named periods, the same every day. The defaults are the paper's Table 1, in USD/kWh.
+    """A short way to write a tariff of three periods, the same every day.
 
-    Hours follow the local clock, exclude their end and may wrap past midnight. The peak overrides
-    the shoulder, and what is left is off-peak. Unlike the levels of a price series, these periods
-    keep their roles when their prices are equal or out of order.
+    peak, shoulder, off_peak    prices per kWh; by default the paper's Table 1, in USD
+    peak_hours, shoulder_hours  by the local clock; by default (17, 22) and (10, 23). They exclude
+                                their end, and may wrap past midnight. The peak comes first
+    currency                    a code such as "USD"; unknown by default
+
+    In `drlib.ces` these periods keep their roles when their prices are equal or out of order.
     """
 
     peak: float = 0.138
@@ -41,16 +45,23 @@ class Tariff:
 
     @property
     def levels(self) -> tuple[float, float, float]:
+        """The peak, shoulder and off-peak prices."""
         return self.peak, self.shoulder, self.off_peak
 
     def periods(self, index: pd.DatetimeIndex) -> np.ndarray:
-        """Each stamp's period: 0 for the peak, 1 for the shoulder and 2 for off-peak."""
+        """The period of each stamp of `index`: 0 for the peak, 1 the shoulder and 2 off-peak."""
         windows = [series.in_hours(index, *w) for w in (self.peak_hours, self.shoulder_hours)]
         return np.select(windows, [0, 1], 2)
 
     def prices(self, index: pd.DatetimeIndex) -> pd.Series:
-        """The tariff as a price series."""
-        return pd.Series(np.take(self.levels, self.periods(index)), index, float, "price")
+        """The price of a kWh at each stamp of `index`."""
+        return self.to_tariff().prices(index)
+
+    def to_tariff(self) -> tariffs.Tariff:
+        """The same prices as a `tariffs.Tariff`, which can take further parts."""
+        shoulder = tariffs.Period(self.shoulder, hours=self.shoulder_hours, name="Shoulder")
+        peak = tariffs.Period(self.peak, hours=self.peak_hours, name="Peak")
+        return tariffs.Tariff(self.off_peak, [shoulder, peak], currency=self.currency)
 
 
 @dataclass(frozen=True)
@@ -93,23 +104,46 @@ class Periods:
         return result
 
 
-def find_periods(load: pd.Series, prices: pd.Series | Tariff) -> Periods:
-    """A Tariff names its periods. In a series, each day's distinct prices do, dearest first."""
-    dates = series.local_clock(load.index).to_numpy().astype("datetime64[D]").astype(int)
-    day = dates - dates.min()
+def find_periods(load: pd.Series, prices: tariffs.AnyTariff) -> Periods:
+    """A ces.Tariff names its periods. Otherwise each day's distinct prices do, dearest first."""
     if isinstance(prices, Tariff):
         period = prices.periods(load.index)
-        price, rows = np.take(prices.levels, period).astype(float), 3
-    else:
-        price = _positive_prices(load, prices)
-        period = _rank_within_day(price, day)
-        rows = max(period.max() + 1, 2)
+        return _tabled(period, _days(load), np.take(prices.levels, period).astype(float), 3)
+    price, day = _positive_prices(load, prices), _days(load)
+    period = _rank_within_day(price, day)
+    return _tabled(period, day, price, max(period.max() + 1, 2))
+
+
+def three_periods(load: pd.Series, tariff: tariffs.AnyTariff) -> tuple[Periods, np.ndarray]:
+    """The peak, shoulder and off-peak, and their prices. With two prices the shoulder's is NaN."""
+    if isinstance(tariff, Tariff):
+        return find_periods(load, tariff), np.array(tariff.levels, dtype=float)
+    price = _positive_prices(load, tariff)
+    rank = _rank_within_day(price, np.zeros(len(price), dtype=int))
+    if np.isnan(price).any() or (count := rank.max() + 1) not in (2, 3):
+        raise InputError(
+            "A design rescales a peak, an off-peak and perhaps a shoulder, so the tariff needs two "
+            "or three prices in all, and no gaps. Use ces.evaluate for any other."
+        )
+    period, levels = rank * (4 - count), np.full(3, np.nan)
+    levels[period] = price
+    return _tabled(period, _days(load), price, 3), levels
+
+
+def _days(load: pd.Series) -> np.ndarray:
+    dates = series.local_clock(load.index).to_numpy().astype("datetime64[D]").astype(int)
+    return dates - dates.min()
+
+
+def _tabled(period: np.ndarray, day: np.ndarray, price: np.ndarray, rows: int) -> Periods:
     table, priced = np.full((rows, day.max() + 1), np.nan), ~np.isnan(price)
     table[period[priced], day[priced]] = price[priced]
     return Periods(period, day, price, table)
 
 
-def _positive_prices(load: pd.Series, prices: pd.Series) -> np.ndarray:
+def _positive_prices(load: pd.Series, prices: tariffs.AnyTariff) -> np.ndarray:
+    if not isinstance(prices, pd.Series):
+        prices = tariffs.for_model(prices, MODEL)[0].prices(load)
     price = prices_for(load, prices).to_numpy()
     if np.isnan(price).all():
         raise InputError("Every price is missing. Choose another price series.")

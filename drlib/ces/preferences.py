@@ -47,10 +47,11 @@ LONDON_TRIAL = Measured(
 
 
 def elasticity(rho: ArrayLike) -> Any:
-    """The elasticity of substitution, 1 / (1 − ρ).
+    """The elasticity of substitution, 1 / (1 − ρ), for one `rho` or an array.
 
     When one period's price rises by 1% against another's, its use falls against the other's by
-    this many per cent.
+    this many per cent. So it is positive. The elasticity of `drlib.cpp` is another measure, the
+    change in use with its own price, and is negative.
     """
     return 1 / (1 - check_rho("rho", rho))
 
@@ -74,11 +75,13 @@ def check_rho(name: str, rho: ArrayLike) -> np.ndarray:
 def population(
     size: int, rho: float, rho_prime: float, *, spread: float = 0.5, seed: int = 0
 ) -> np.ndarray:
-    """Random preferences, a row (ρ, ρ′) a household, around the median household's.
+    """Random preferences, a row (ρ, ρ′) a household.
 
-    Both elasticities of a household are the median's times one lognormal factor, whose logarithm
-    has the standard deviation `spread`. That shape and its default are assumptions. A larger
-    population begins with the smaller one of the same seed.
+    size            how many households
+    rho, rho_prime  the median household's
+    spread          both elasticities are the median's times one lognormal factor, whose logarithm
+                    has this standard deviation. That shape, and the default of 0.5, are assumptions
+    seed            0 by default. A larger population begins with the smaller one of the same seed
     """
     size = check_count("size", size, 1, MOST_HOUSEHOLDS)
     spread, seed = check_number("spread", spread, 0, 3), check_count("seed", seed)

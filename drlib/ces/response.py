@@ -6,17 +6,18 @@ from numpy.typing import ArrayLike
 
 from drlib import series
 from drlib.ces.demand import VARIANTS, allocate
-from drlib.ces.periods import Tariff, find_periods
+from drlib.ces.periods import find_periods
 from drlib.ces.preferences import check_rho
 from drlib.errors import InputError, check_choice
 from drlib.series.checks import like
+from drlib.tariffs import AnyTariff
 
 CELLS_AT_ONCE = 100_000  # keeps a group's working arrays in the processor's cache
 
 
 def respond(
     load: pd.Series | pd.DataFrame,
-    prices: pd.Series | Tariff,
+    prices: AnyTariff,
     rho: ArrayLike,
     rho_prime: ArrayLike,
     *,
@@ -24,12 +25,13 @@ def respond(
 ) -> pd.Series | pd.DataFrame:
     """The load, in kWh an interval, after shifting within each local day. Days keep their energy.
 
-    `load` is what the home uses on a flat tariff. A DataFrame has a column a meter, and then `rho`
-    and `rho_prime` may hold a value a meter, in the columns' order.
-
-    Each distinct price in a day is a period. The day's dearest is its peak, which `rho` sets
-    against the rest; all the others share one inner nest, under `rho_prime`. Prices must be above
-    zero, and only their ratios matter.
+    load       what the home uses on a flat tariff. A DataFrame has a column a meter
+    prices     a Series per kWh, or a tariff in any form that has no tiers or demand charge. Prices
+               must be above zero, and only their ratios matter
+    rho        ρ, below 1, which sets the day's dearest price against the rest. Its elasticity,
+               1 / (1 − ρ), is positive, unlike that of `drlib.cpp`. It may hold a value a meter
+    rho_prime  ρ′, likewise, which sets the day's other prices against each other
+    variant    "calibrated" by default, "printed" or "tables"; see docs/ces.md
 
     A gap stays a gap. A negative load (an export) and an interval with no price stay as they are.
     The day's other intervals respond among themselves.
@@ -53,14 +55,15 @@ def respond(
 
 def aggregate(
     load: pd.Series,
-    prices: pd.Series | Tariff,
+    prices: AnyTariff,
     households: ArrayLike,
     *,
     variant: str = "calibrated",
 ) -> pd.Series:
-    """The summed load, after `respond`, of households that each start from `load`.
+    """The summed load, after `respond`, of households that each start from the same load.
 
-    `households` has a row (ρ, ρ′) each, such as a `population` or PAPER_HOUSEHOLDS.
+    households  a row (ρ, ρ′) each, such as a `population` or PAPER_HOUSEHOLDS
+    load, prices, variant  as for `respond`, with one meter
     """
     check_choice("variant", variant, list(VARIANTS))
     load = series.check_series(load, "The load")

@@ -55,14 +55,17 @@ def profit_index(plan: Design, currency: str | None) -> alt.LayerChart:
     chosen = index[plan.starts] / divisor
     dots = pd.DataFrame({"time": chosen.index, "value": chosen.to_numpy(), "series": "Chosen"})
     line = _crests(index / divisor).assign(series="Any start")
+    better = index.drop(plan.starts) / divisor > chosen.min()
+    barred = int((better & ~plan.allowed.drop(plan.starts)).sum())
     shared = _over_time(f"Profit index ({unit})", unit, {"Any start": BLUE, "Chosen": RED})
-    passed_over = int((index.drop(plan.starts) / divisor > chosen.min()).sum())
+    passed_over = int(better.sum())
     title = "The events fall in the most profitable hours"
     if chosen.empty:
         title = "No event is called"
     elif passed_over:
         starts = words.count(passed_over, "start")
-        title = f"The quiet time rules out {starts} that would beat the weakest event"
+        limit = "The limits on timing rule" if barred else "The quiet time rules"
+        title = f"{limit} out {starts} that would beat the weakest event"
     return finish(
         alt.layer(
             alt.Chart(line, mark={"type": "line", "strokeWidth": 1.5}),

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ import pandas as pd
 from drlib import tariffs
 from drlib.cpp.designing import inputs_of, redesign
 from drlib.cpp.outcome import Design
-from drlib.errors import InputError, check_count, check_number
+from drlib.errors import InputError, check_count, check_kind, check_number
+from drlib.series import require_whole
 from drlib.series.clock import TimeOfDay
 
 MOST_DESIGNS = 20_000
@@ -21,16 +22,18 @@ _MEASURES = ("peak_rate", "gain", "profit", "bill", "bill_change", "saving", "fo
 
 
 def sweep(plan: Design, **values: Iterable[Any]) -> pd.DataFrame:
-    """Design `plan` again for every combination of values, as in `sweep(plan, events=[1, 2])`.
+    """A table with a row for every combination of values, each designed afresh.
 
-    Any keyword of `design` can vary, and so can `payback_ratio`. A row gives the settings, the
-    events `called` and the design's main figures.
+    plan    a result of `design`
+    values  lists to try, as in `events=[1, 2]`, for any keyword of `design` or `payback_ratio`
+
+    A row gives the settings, the events `called` and the design's main figures.
     """
     rows = []
     for settings in combinations(values):
         result = redesign(plan, **settings)
         figures = {name: getattr(result, name) for name in _MEASURES}
-        rows.append(settings | {"called": len(result._tariff.positions)} | figures)
+        rows.append(settings | {"called": len(result._offer.positions)} | figures)
     return pd.DataFrame(rows)
 
 
@@ -42,17 +45,21 @@ def rivals(
     tou_hours: tuple[TimeOfDay, TimeOfDay] = (16, 20),
     rtp_margins: tuple[float, float] = (0.1, 1.4),
     most_events: int | None = None,
+    others: Mapping[str, tariffs.AnyTariff] | None = None,
 ) -> pd.DataFrame:
-    """The profit and bill under three other tariffs, and the fewest events that match each profit.
+    """The profit and bill under other tariffs, and the fewest events that match each profit.
 
-    Premiums and margins are shares of the base rate, so that they suit any currency.
-    "uniform" is one higher rate, to which demand does not answer (3.11).
-    "time of use" is dearer in `tou_hours` (3.14). The thesis gives no values, so these are assumed.
-    "real time" adds the first margin to the wholesale price, or the second once that price reaches
-    the uniform rate (5.1: 5 and 70 $/MWh on a base rate of 50).
+    plan             a result of `design`
+    uniform_premium  "uniform" is one rate, this share above the base rate, to which use does not
+                     answer (3.11); 0.04 by default, as in the thesis
+    tou_premium      "time of use" is this share dearer in its hours (3.14); 0.5 is assumed
+    tou_hours        those hours; (16, 20) is assumed
+    rtp_margins      "real time" adds the first share of the base rate to the wholesale price, or
+                     the second once that reaches the uniform rate; by default the thesis's (5.1)
+    most_events      `fewest_events` is <NA> if this many are too few; by default all that fit
+    others           further tariffs by name, in any form. `attrs["notes"]` names any part left out
 
-    `fewest_events` keeps the plan's other limits. It is <NA> if no number up to `most_events`
-    (by default, all that fit) is enough. The rival tariffs have no payback or price feedback.
+    `fewest_events` keeps the plan's other limits. The rivals have no payback or price feedback.
     """
     market, terms, _ = inputs_of(plan)
     base, wholesale = terms.base_rate, market.prices
@@ -64,6 +71,12 @@ def rivals(
         "time of use": tariffs.time_of_use(market.index, base, {window: dear}).to_numpy(),
         "real time": wholesale + base * np.where(wholesale >= uniform, high, low),
     }
+    notes: list[str] = []
+    for name, other in check_kind("others", {} if others is None else others, Mapping).items():
+        if name in ("uniform", *responsive):
+            raise InputError(f"There is already a rival called {name!r}. Choose another name.")
+        responsive[name], left_out = _rates(plan, other, f"The comparison with {name}")
+        notes += left_out
     cases: dict[str, Any] = {"uniform": (uniform, market.demand)}
     for name, rates in responsive.items():
         cases[name] = rates, market.demand - terms.cut(rates) * market.imports
@@ -74,11 +87,16 @@ def rivals(
     )
     most = math.inf if most_events is None else check_count("most_events", most_events)
     fewest = [_fewest_events(plan, profit, most) for profit in table["profit"]]
-    return table.assign(fewest_events=pd.array(fewest, dtype="Int64"))
+    table["fewest_events"], table.attrs["notes"] = pd.array(fewest, dtype="Int64"), tuple(notes)
+    return table
 
 
 def splits(plan: Design, hours: float) -> pd.DataFrame:
-    """Each way to spend a budget of `hours` on equal events of whole hours, best first (3.21)."""
+    """Each way to spend a budget on equal events of whole hours, best first (3.21).
+
+    plan   a result of `design`
+    hours  the budget: the most hours of all events together
+    """
     hours = check_number("The budget of hours", hours, 1, 1e4)
     market, terms, _ = inputs_of(plan)
     longest = len(market.index) * market.step - len(terms.rebound(market.step)) * market.step
@@ -103,6 +121,11 @@ def win_win(
     uniform_premium: float = UNIFORM_PREMIUM,
 ) -> pd.DataFrame:
     """Who gains against the uniform tariff, for each elasticity and number of events (5.1.6).
+
+    plan             a result of `design`
+    elasticities     the values of β to try, each below zero
+    events           the numbers of events to try
+    uniform_premium  the uniform rate's share above the base rate; 0.04 by default, as in the thesis
 
     `retailer` is the rise in profit and `customers` the fall in the bill. `both` is the thesis's
     win-win test. `both_after_forgone` also charges customers for the use that they give up.
@@ -130,6 +153,15 @@ def combinations(values: dict[str, Iterable[Any]]) -> list[dict[str, Any]]:
     if math.prod(map(len, lists.values())) > MOST_DESIGNS:
         raise InputError(f"That is over {MOST_DESIGNS:,} designs. Try fewer values.")
     return [dict(zip(lists, chosen, strict=True)) for chosen in itertools.product(*lists.values())]
+
+
+def _rates(plan: Design, given: tariffs.AnyTariff, model: str) -> tuple[np.ndarray, list[str]]:
+    """What the retailer gets for a kWh on another tariff, and notes on what that leaves out."""
+    tariff, notes = tariffs.for_model(given, model)
+    if tariff.currency and plan.currency and tariff.currency != plan.currency:
+        raise InputError(f"{model} needs a tariff in {plan.currency}, not in {tariff.currency}.")
+    rates = require_whole(tariff.prices(plan.demand), "The tariff").to_numpy() / (1 + tariff.tax)
+    return rates, [*notes, *[f"{model} leaves out the tariff's tax."] * bool(tariff.tax)]
 
 
 def _fewest_events(plan: Design, profit: float, most: float) -> int | None:

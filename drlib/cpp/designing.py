@@ -1,27 +1,33 @@
 """Find the most profitable tariff, or evaluate a given one."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from drlib.cpp.model import Limits, Market, Terms, index_coefficients
-from drlib.cpp.outcome import Design, Tariff, locate, outcome, with_bill_held
+from drlib.cpp.naming import also_called
+from drlib.cpp.outcome import Design, Offer, locate, outcome, with_bill_held
 from drlib.cpp.payback import Payback
 from drlib.cpp.scheduling import choose, choose_with_markup
 from drlib.errors import InputError, check_choice, check_number
-from drlib.series.clock import When
+from drlib.series.calendar import Dates
+from drlib.series.clock import TimeOfDay, When
+from drlib.tariffs import Tariff
 
-_TERMS, _LIMITS = ([field.name for field in fields(kind)] for kind in (Terms, Limits))
+_TERMS = ["base_rate", "elasticity", "duration", "payback", "supply_slope"]
+_LIMITS = [field.name for field in fields(Limits)]
 
 
+@also_called("load", "demand")
 def design(
-    demand: pd.Series,
+    load: pd.Series,
     prices: pd.Series,
     *,
-    base_rate: float,
+    base_rate: float | Tariff,
     elasticity: float,
     events: int,
     duration: float = 1,
@@ -32,31 +38,57 @@ def design(
     hold_bill: bool = False,
     total_hours: float | None = None,
     supply_slope: float = 0,
+    allowed_hours: tuple[TimeOfDay, TimeOfDay] = (0, 24),
+    allowed_days: str | Sequence[str] = "all",
+    holidays: Dates = (),
 ) -> Design:
     """The peak rate and schedule of greatest profit, or the best schedule at `peak_rate`. Exact.
 
-    demand: kWh an interval at the base rate. prices: wholesale, per kWh.
-    base_rate: B, per kWh. elasticity: β; −0.02 means that doubling the rate cuts demand by 2%.
-    events: at most this many, each of exactly `duration` hours, within `total_hours` in all.
-    gap: the quiet hours from an event's end to the next start. Payback is waited out too.
-    max_rate: a cap on the peak rate.
-    hold_bill: leave the total bill unchanged, by a discount outside events. The retailer keeps only
-        its wholesale saving, which grows with the rate, so give a `peak_rate` or `max_rate` too.
-    supply_slope: the fall in the wholesale price (per kWh) for each kW less of load.
+    load           kWh in each interval, at the base rate. `demand` is another name for it
+    prices         wholesale, per kWh
+    base_rate      B, per kWh: a number, or a Tariff with one price
+    elasticity     β, zero or less: −0.02 means that doubling the rate cuts use by 2%. The positive
+                   elasticity of `drlib.ces` is another measure
+    events         the most that may be called
+    duration       the hours in each event, exactly; 1 by default
+    gap            the quiet hours from an event's end to the next start; 0 by default. Payback is
+                   waited out too
+    payback        a Payback; by default nothing returns
+    peak_rate      per kWh; by default the most profitable
+    max_rate       a cap on the peak rate; none by default
+    hold_bill      leave the total bill unchanged, by a discount outside events; off by default. The
+                   retailer keeps only its wholesale saving, which grows with the rate, so give a
+                   `peak_rate` or `max_rate` too
+    total_hours    the most hours of all events together; no limit by default
+    supply_slope   the fall in the wholesale price, per kWh, for each kW less of load; 0 by default
+    allowed_hours  every event lies wholly within these, such as (12, 20); by default all day
+    allowed_days   and on these: "all" by default, "working", "off", or names such as ["Mon", "Tue"]
+    holidays       dates that are not working days; none by default
     """
     terms = Terms(base_rate, elasticity, duration, payback, supply_slope)
-    limits = Limits(events, gap, total_hours, peak_rate, max_rate, hold_bill)
+    limits = Limits(
+        events,
+        gap,
+        total_hours,
+        peak_rate,
+        max_rate,
+        hold_bill,
+        allowed_hours,
+        allowed_days,
+        holidays,
+    )
     if peak_rate is not None:
         _require_some_demand(peak_rate, terms)
-    return optimise(Market.of(demand, prices), terms, limits)
+    return optimise(Market.of(load, prices), terms, limits)
 
 
+@also_called("load", "demand")
 def evaluate(
-    demand: pd.Series,
+    load: pd.Series,
     prices: pd.Series,
     starts: Iterable[When],
     *,
-    base_rate: float,
+    base_rate: float | Tariff,
     elasticity: float,
     peak_rate: float,
     duration: float = 1,
@@ -64,14 +96,17 @@ def evaluate(
     discount: float = 0,
     supply_slope: float = 0,
 ) -> Design:
-    """The outcome of events at the given `starts`, whether or not they pay.
+    """The outcome of events at given times, whether or not they pay.
 
-    `discount` comes off the base rate outside events. The other arguments are those of `design`.
+    starts     the events' starts, as Timestamps or ISO strings
+    peak_rate  per kWh in an event
+    discount   off the base rate outside events, per kWh; 0 by default
+    load, prices, base_rate, elasticity, duration, payback, supply_slope  as for `design`
     """
     terms = Terms(base_rate, elasticity, duration, payback, supply_slope)
-    _require_some_demand(check_number("peak_rate", peak_rate, base_rate, 1e15), terms)
-    market, discount = Market.of(demand, prices), check_number("discount", discount)
-    return outcome(Tariff(market, terms, locate(starts, market, terms), peak_rate, discount))
+    _require_some_demand(check_number("peak_rate", peak_rate, terms.base_rate, 1e15), terms)
+    market, discount = Market.of(load, prices), check_number("discount", discount)
+    return outcome(Offer(market, terms, locate(starts, market, terms), peak_rate, discount))
 
 
 def optimise(market: Market, terms: Terms, limits: Limits) -> Design:
@@ -92,6 +127,7 @@ def optimise(market: Market, terms: Terms, limits: Limits) -> Design:
         rate = highest
 
     a, b = index_coefficients(market, terms, limits.hold_bill)
+    a = np.where(limits.allowed(market, terms, len(a)), a, 0)  # such a start can never gain
     events, spacing = limits.most_events(terms), limits.spacing(terms, market.step)
     if rate is None:
         markup, starts = choose_with_markup(a, b, events, spacing, highest - base)
@@ -99,22 +135,28 @@ def optimise(market: Market, terms: Terms, limits: Limits) -> Design:
     else:
         rate = min(rate, highest)  # a sweep may carry a given rate past zero demand
         starts = choose(a - b * (rate - base), events if rate > base else 0, spacing)
-    result = outcome(Tariff(market, terms, starts, rate, limits=limits))
+    result = outcome(Offer(market, terms, starts, rate, limits=limits))
     return with_bill_held(result) if limits.hold_bill else result
 
 
 def inputs_of(plan: Design) -> tuple[Market, Terms, Limits]:
     """What `plan` was designed from."""
-    if not isinstance(plan, Design) or plan._tariff.limits is None:
+    if not isinstance(plan, Design) or plan._offer.limits is None:
         raise InputError("This needs a result of cpp.design, which knows its limits on events.")
-    return plan._tariff.market, plan._tariff.terms, plan._tariff.limits
+    return plan._offer.market, plan._offer.terms, plan._offer.limits
 
 
 def redesign(plan: Design, **changes: Any) -> Design:
-    """Design again with some arguments changed. `payback_ratio` changes only the payback's."""
+    """Design again, on the same data, with some arguments changed.
+
+    plan     a result of `design`
+    changes  any of its keywords, or `payback_ratio` to change only the payback's ratio
+    """
     market, terms, limits = inputs_of(plan)
     for name in changes:
         check_choice("setting", name, [*_TERMS, *_LIMITS, "payback_ratio"])
+    if "base_rate" in changes:
+        terms = replace(terms, notes=(), currency=None)
     terms = replace(terms, **{name: changes[name] for name in _TERMS if name in changes})
     limits = replace(limits, **{name: changes[name] for name in _LIMITS if name in changes})
     if "payback_ratio" in changes:

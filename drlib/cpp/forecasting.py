@@ -24,12 +24,15 @@ def forecast(
     every: float | None = 24,
     history_days: float = 28,
 ) -> pd.Series:
-    """Forecast the intervals of `actual` from `start` up to `end`, as if they were still to come.
+    """Forecast part of a series, as if it were still to come. Each forecast reads only the past.
 
-    A forecast is issued at `start` and then `every` so many hours (None: never again). Each reads
-    only what came before it was issued.
-    "seasonal" repeats the last 24 hours. "arma" is fitted once, on the `history_days` before
-    `start`. Its `order` counts intervals; the thesis has (3, 0) for prices and (5, 9) for demand.
+    actual        load or prices, without gaps
+    start, end    the period to forecast; by default to the end of the series
+    method        "seasonal", the default, repeats the last 24 hours. "arma" is fitted once
+    order         ARMA's, in intervals; the thesis has (3, 0), the default, for prices, and (5, 9)
+                  for load
+    every         the hours between forecasts; 24 by default, and None for only one
+    history_days  ARMA is fitted on this many days before `start`; 28 by default
     """
     actual = check_series(actual, "The series to forecast")
     check_choice("forecast method", method, ["seasonal", "arma"])

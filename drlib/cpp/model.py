@@ -1,17 +1,22 @@
 """The inputs of a design, and the profit index that follows from them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from drlib import words
+from drlib import tariffs, words
 from drlib.cpp.payback import LONGEST_HOURS, Payback, intervals
 from drlib.errors import InputError, check_count, check_flag, check_number
-from drlib.series import align, fill_gaps, require_whole
-from drlib.series.clock import HOUR
+from drlib.series import align, as_dates, fill_gaps, require_whole
+from drlib.series.calendar import Dates
+from drlib.series.clock import HOUR, MINUTE, TimeOfDay
+from drlib.tariffs.parts import Calendar
+from drlib.tariffs.prices import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,7 @@ class Market:
     prices: np.ndarray
     notes: tuple[str, ...] = ()
     currency: str | None = None
+    open_to_events: dict[Any, np.ndarray] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, demand: pd.Series, prices: pd.Series) -> "Market":
@@ -58,24 +64,43 @@ class Market:
 class Terms:
     """The base rate, and how customers and the wholesale market answer an event."""
 
-    base_rate: float
+    base_rate: Any  # a number, or a flat tariff that is turned into one
     elasticity: float
     duration: float
     payback: Payback | None
     supply_slope: float
+    notes: tuple[str, ...] = ()  # on what is left out of that tariff
+    currency: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.base_rate, tariffs.Tariff) or hasattr(self.base_rate, "to_tariff"):
+            self._take_tariff()
         if check_number("base_rate", self.base_rate, high=1e9) < 1e-9:
             raise InputError(f"base_rate must be a positive price per kWh, not {self.base_rate:g}.")
         if check_number("elasticity", self.elasticity, -100) > 0:
             raise InputError(
                 f"elasticity must not be positive, since demand falls when the rate rises. "
-                f"Did you mean {-self.elasticity:g}?"
+                f"Did you mean {-self.elasticity:g}? The elasticity of drlib.ces is positive, but "
+                "it is another measure."
             )
         check_number("duration, in hours,", self.duration, 0, LONGEST_HOURS)
         check_number("supply_slope", self.supply_slope, 0, 1e9)
         if not isinstance(self.payback, Payback | None):
             raise InputError("payback must be None or a Payback, such as cpp.Payback(1.0, 3).")
+
+    def _take_tariff(self) -> None:
+        tariff, notes = tariffs.for_model(self.base_rate, "The critical peak model")
+        parts = {"periods": tariff.periods, "events": tariff.events}
+        if varying := named(parts | {"wholesale prices": tariff.wholesale is not None}):
+            raise InputError(
+                f"base_rate must be one price at all times, so it cannot use the tariff's "
+                f"{varying}. To set a design beside it, use cpp.rivals(plan, others=...)."
+            )
+        if tariff.tax:  # it would count as the retailer's profit
+            notes += ("The critical peak model leaves out the tariff's tax.",)
+        found = {"base_rate": tariff.price, "notes": notes, "currency": tariff.currency}
+        for name, value in found.items():
+            object.__setattr__(self, name, value)
 
     @property
     def choke_rate(self) -> float:
@@ -111,14 +136,36 @@ class Limits:
     peak_rate: float | None
     max_rate: float | None
     hold_bill: bool
+    allowed_hours: tuple[TimeOfDay, TimeOfDay]
+    allowed_days: str | Sequence[str]
+    holidays: Dates
 
     def __post_init__(self) -> None:
+        times = tariffs.Times(hours=self.allowed_hours, days=self.allowed_days)
+        object.__setattr__(self, "allowed_hours", times.hours)
+        object.__setattr__(self, "allowed_days", times.days)
+        object.__setattr__(self, "holidays", as_dates(self.holidays))
         object.__setattr__(self, "events", check_count("events", self.events))
         check_flag("hold_bill", self.hold_bill)
         check_number("gap, in hours,", self.gap, 0, 1e6)
         for name in ("total_hours", "peak_rate", "max_rate"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), 0, 1e15)
+
+    def allowed(self, market: Market, terms: Terms, starts: int) -> np.ndarray:
+        """Which of the first `starts` intervals begin an event that is all in the allowed times."""
+        if self.allowed_hours == (0, 24) and "all" in self.allowed_days:
+            return np.ones(starts, dtype=bool)
+        key = self.allowed_hours, self.allowed_days, tuple(self.holidays)
+        if key not in market.open_to_events:  # a sweep asks hundreds of times
+            times = tariffs.Times(hours=self.allowed_hours, days=self.allowed_days)
+            ends = market.index + (market.index[1] - market.index[0] - MINUTE)
+            first, last = (
+                times._covers(Calendar(at, self.holidays)) for at in (market.index, ends)
+            )
+            market.open_to_events[key] = first & last
+        event = np.ones(terms.length(market.step))
+        return np.correlate(market.open_to_events[key], event)[:starts] == len(event)
 
     def most_events(self, terms: Terms) -> int:
         if self.total_hours is None:

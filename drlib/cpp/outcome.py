@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drlib import tariffs
 from drlib.cpp.model import Limits, Market, Terms, index_coefficients
+from drlib.cpp.naming import also_called
 from drlib.errors import InputError
 from drlib.results import Headline, Result
 from drlib.series import moment
@@ -15,7 +17,7 @@ from drlib.series.clock import When
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class Offer:
     """A peak rate and its events, in a market."""
 
     market: Market
@@ -34,53 +36,65 @@ class Tariff:
 class Design(Result):
     """A tariff and its outcome over the whole period.
 
-    Money is in the prices' currency, rates are per kWh and energy is kWh. Every change is against
-    charging the base rate throughout and calling no event.
+    Money is in the prices' currency. Every change is against charging the base rate throughout.
+
+    peak_rate                per kWh in an event
+    gain                     the change in the retailer's profit: `bill_change` + `saving`
+    profit                   the retailer's profit
+    bill, bill_change        what all the customers pay, and its change
+    saving                   on wholesale purchases
+    forgone                  what the use given up was worth to customers (2.12), less what returns
+    curtailed, paid_back     the kWh cut in events, and the kWh that return after them
+    peak_kw, peak_kw_before  the highest load, with the events and without
+    discount                 off the base rate outside events, per kWh
+    bound                    what holds the peak rate down: "cap", "zero demand" or None
     """
 
     peak_rate: float
-    gain: float  # the change in the retailer's profit: bill_change + saving
+    gain: float
     profit: float
-    bill: float  # what all the customers pay
+    bill: float
     bill_change: float
-    saving: float  # on wholesale purchases
-    forgone: float  # what the use given up was worth to customers (2.12), less what returns
+    saving: float
+    forgone: float
     curtailed: float
     paid_back: float
     peak_kw: float
     peak_kw_before: float
-    discount: float  # off the base rate, outside events
-    bound: str | None  # what holds the peak rate down: "cap", "zero demand" or nothing
-    _tariff: Tariff = field(repr=False)
+    discount: float
+    bound: str | None
+    _offer: Offer = field(repr=False)
     _load: np.ndarray = field(repr=False)
 
     @property
     def starts(self) -> pd.DatetimeIndex:
-        return self._tariff.market.index[self._tariff.positions]
+        """When each event starts."""
+        return self._offer.market.index[self._offer.positions]
 
     @property
     def base_rate(self) -> float:
-        return self._tariff.terms.base_rate
+        """The price of a kWh outside events, before any discount."""
+        return self._offer.terms.base_rate
 
     @property
     def currency(self) -> str | None:
         """The code that the wholesale prices carried, such as "USD"."""
-        return self._tariff.market.currency
+        return self._offer.market.currency or self._offer.terms.currency
 
     @property
     def choke_rate(self) -> float:
         """The rate at which demand would reach zero."""
-        return self._tariff.terms.choke_rate
+        return self._offer.terms.choke_rate
 
     @property
     def demand(self) -> pd.Series:
         """The load without events."""
-        return self._series(self._tariff.market.demand, "demand")
+        return self._series(self._offer.market.demand, "demand")
 
     @property
     def prices(self) -> pd.Series:
         """The wholesale prices without events."""
-        prices = self._series(self._tariff.market.prices, "price")
+        prices = self._series(self._offer.market.prices, "price")
         prices.attrs["currency"] = self.currency
         return prices
 
@@ -93,13 +107,32 @@ class Design(Result):
     def rates(self) -> pd.Series:
         """What a kWh costs the customer in each interval."""
         rates = np.full(len(self._load), float(self.base_rate - self.discount))
-        rates[self._tariff.event_intervals()] = self.peak_rate
+        rates[self._offer.event_intervals()] = self.peak_rate
         return self._series(rates, "rate")
+
+    @property
+    def tariff(self) -> tariffs.Tariff:
+        """The rates and events as a Tariff, with which `tariffs.bill` can bill any meter."""
+        return tariffs.Tariff(
+            self.base_rate - self.discount,
+            events=self.events,
+            event_price=self.peak_rate,
+            export_price=self.base_rate,
+            currency=self.currency,
+        )
+
+    @property
+    def allowed(self) -> pd.Series:
+        """Whether an event may start in each interval of `profit_index`."""
+        market, terms, limits = self._offer.market, self._offer.terms, self._offer.limits
+        starts = len(market.index) - terms.length(market.step) - len(terms.rebound(market.step)) + 1
+        allowed = limits.allowed(market, terms, starts) if limits else np.ones(starts, dtype=bool)
+        return self._series(allowed, "allowed")
 
     @property
     def profit_index(self) -> pd.Series:
         """What an event that started in each interval would add to the retailer's profit."""
-        market, terms, limits = self._tariff.market, self._tariff.terms, self._tariff.limits
+        market, terms, limits = self._offer.market, self._offer.terms, self._offer.limits
         a, b = index_coefficients(market, terms, limits is not None and limits.hold_bill)
         markup = min(self.peak_rate, self.choke_rate) - self.base_rate
         return self._series(markup * (a - b * markup), "profit_index")
@@ -107,9 +140,9 @@ class Design(Result):
     @property
     def events(self) -> pd.DataFrame:
         """A row for each event: its start, end, mean wholesale price, kWh curtailed and gain."""
-        tariff, during = self._tariff, self._tariff.event_intervals()
-        market = tariff.market
-        gains = self.profit_index.to_numpy()[tariff.positions] if len(during) else []
+        offer, during = self._offer, self._offer.event_intervals()
+        market = offer.market
+        gains = self.profit_index.to_numpy()[offer.positions] if len(during) else []
         return pd.DataFrame(
             {
                 "start": self.starts,
@@ -127,41 +160,52 @@ class Design(Result):
             "The cap holds the peak rate below the most profitable one.": self.bound == "cap",
             "The peak rate is at its limit, where demand in an event falls to zero. Real customers "
             "would not go so far.": self.bound == "zero demand",
+            "No event of this length fits in the allowed hours and days.": (
+                self._offer.limits is not None and not self.allowed.any()
+            ),
             "The discount is more than the base rate.": self.discount > self.base_rate,
             "Exports do not respond, and are credited at the base rate throughout.": (
-                self._tariff.market.demand.min() < 0
+                self._offer.market.demand.min() < 0
             ),
         }
-        return (*self._tariff.market.notes, *(note for note, applies in notes.items() if applies))
+        own = (note for note, applies in notes.items() if applies)
+        return (*self._offer.market.notes, *self._offer.terms.notes, *own)
 
+    @also_called("load", "demand")
     def settle(
-        self, demand: pd.Series | None = None, prices: pd.Series | None = None, **truth: Any
+        self, load: pd.Series | None = None, prices: pd.Series | None = None, **truth: Any
     ) -> "Design":
         """The same rates and events for another customer, or for what really happened.
 
-        Whatever is not given stays. `truth` may set `elasticity`, `payback` and `supply_slope`.
-        Demand stops at zero, however elastic it turns out to be.
+        load    kWh in each interval, at the base rate. `demand` is another name for it
+        prices  wholesale, per kWh
+        truth   any of `elasticity`, `payback` and `supply_slope`, as for `design`
+
+        Whatever is not given stays. Use stops at zero, however elastic it turns out to be.
         """
         if unknown := truth.keys() - {"elasticity", "payback", "supply_slope"}:
             raise InputError(
-                f"settle cannot change {', '.join(sorted(unknown))}. It takes demand, prices, "
+                f"settle cannot change {', '.join(sorted(unknown))}. It takes load, prices, "
                 "elasticity, payback and supply_slope; use cpp.evaluate for another tariff."
             )
-        market, terms = self._tariff.market, replace(self._tariff.terms, **truth)
-        if demand is not None or prices is not None:
+        market, terms = self._offer.market, replace(self._offer.terms, **truth)
+        if load is not None or prices is not None:
             market = Market.of(
-                self.demand if demand is None else demand, self.prices if prices is None else prices
+                self.demand if load is None else load, self.prices if prices is None else prices
             )
         positions = locate(self.starts, market, terms)
-        return outcome(Tariff(market, terms, positions, self.peak_rate, self.discount))
+        return outcome(Offer(market, terms, positions, self.peak_rate, self.discount))
 
     def to_frame(self) -> pd.DataFrame:
         """A row an interval: `time`, `demand` and `load` in kWh, `price` and `rate` per kWh."""
         columns = {c.name: c for c in (self.demand, self.load, self.prices, self.rates)}
         return pd.DataFrame(columns).rename_axis("time").reset_index()
 
+    def _more_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Events": self.events}
+
     def _title(self) -> str:
-        first, last = self._tariff.market.index[[0, -1]]
+        first, last = self._offer.market.index[[0, -1]]
         return f"Critical peak pricing, {first:%Y-%m-%d} to {last:%Y-%m-%d}, against no events"
 
     def _headlines(self) -> dict[str, Headline]:
@@ -179,14 +223,19 @@ class Design(Result):
         }
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:
-        return pd.Series(values, self._tariff.market.index[: len(values)], name=name, copy=True)
+        return pd.Series(values, self._offer.market.index[: len(values)], name=name, copy=True)
 
 
-def outcome(tariff: Tariff) -> Design:
+def outcome(offer: Offer) -> Design:
     """Play the events out, interval by interval."""
-    market, terms, base = tariff.market, tariff.terms, tariff.terms.base_rate
-    during, rebound = tariff.event_intervals(), terms.rebound(market.step)
-    cuts = terms.cut(tariff.peak_rate) * market.imports[during]
+    market, terms, base = offer.market, offer.terms, offer.terms.base_rate
+    if terms.currency and market.currency and terms.currency != market.currency:
+        raise InputError(
+            f"The base rate is in {terms.currency}, but the wholesale prices are in "
+            f"{market.currency}. Use one currency for both."
+        )
+    during, rebound = offer.event_intervals(), terms.rebound(market.step)
+    cuts = terms.cut(offer.peak_rate) * market.imports[during]
     change = np.zeros(len(market.demand))
     change[during] = -cuts
     change[during[:, -1:] + 1 + np.arange(len(rebound))] = cuts.sum(axis=1)[:, None] * rebound
@@ -194,14 +243,14 @@ def outcome(tariff: Tariff) -> Design:
 
     curtailed, paid_back = cuts.sum(), cuts.sum() * rebound.sum()
     sold_at_peak = market.imports[during].sum() - curtailed
-    bill_change = (tariff.peak_rate - base) * sold_at_peak + base * (paid_back - curtailed)
-    if tariff.discount:
-        bill_change -= tariff.discount * _outside_events(tariff, load)
+    bill_change = (offer.peak_rate - base) * sold_at_peak + base * (paid_back - curtailed)
+    if offer.discount:
+        bill_change -= offer.discount * _outside_events(offer, load)
     saving = -(change * (market.prices + terms.supply_slope / market.step * load)).sum()
     bill = base * market.demand.sum() + bill_change
-    worth = (base + min(tariff.peak_rate, terms.choke_rate)) / 2
+    worth = (base + min(offer.peak_rate, terms.choke_rate)) / 2
     return Design(
-        peak_rate=float(tariff.peak_rate),
+        peak_rate=float(offer.peak_rate),
         gain=float(bill_change + saving),
         profit=float(bill - (market.demand * market.prices).sum() + saving),
         bill=float(bill),
@@ -212,9 +261,9 @@ def outcome(tariff: Tariff) -> Design:
         paid_back=float(paid_back),
         peak_kw=float(load.max() / market.step),
         peak_kw_before=float(market.demand.max() / market.step),
-        discount=float(tariff.discount),
-        bound=_bound(tariff),
-        _tariff=tariff,
+        discount=float(offer.discount),
+        bound=_bound(offer),
+        _offer=offer,
         _load=load,
     )
 
@@ -226,10 +275,10 @@ def with_bill_held(result: Design) -> Design:
     """
     if not result.bill_change:
         return result
-    volume = _outside_events(result._tariff, result._load)
+    volume = _outside_events(result._offer, result._load)
     if not volume:
         raise InputError("Nothing is used outside the events, so no discount can hold the bill.")
-    return outcome(replace(result._tariff, discount=result.discount + result.bill_change / volume))
+    return outcome(replace(result._offer, discount=result.discount + result.bill_change / volume))
 
 
 def locate(starts: Iterable[When], market: Market, terms: Terms) -> np.ndarray:
@@ -260,16 +309,16 @@ def locate(starts: Iterable[When], market: Market, terms: Terms) -> np.ndarray:
     return positions
 
 
-def _outside_events(tariff: Tariff, load: np.ndarray) -> float:
+def _outside_events(offer: Offer, load: np.ndarray) -> float:
     """The kWh that earn the discount."""
-    return float(np.maximum(np.delete(load, tariff.event_intervals().ravel()), 0).sum())
+    return float(np.maximum(np.delete(load, offer.event_intervals().ravel()), 0).sum())
 
 
-def _bound(tariff: Tariff) -> str | None:
-    rate, limits = tariff.peak_rate * (1 + 1e-12), tariff.limits
-    if not len(tariff.positions):
+def _bound(offer: Offer) -> str | None:
+    rate, limits = offer.peak_rate * (1 + 1e-12), offer.limits
+    if not len(offer.positions):
         return None
-    if rate >= tariff.terms.choke_rate:
+    if rate >= offer.terms.choke_rate:
         return "zero demand"
     capped = limits and limits.peak_rate is None and limits.max_rate and rate >= limits.max_rate
     return "cap" if capped else None

@@ -13,10 +13,12 @@ LONGEST_HOURS = 168
 
 @dataclass(frozen=True)
 class Payback:
-    """`ratio` (α) times the curtailed energy returns in the `hours` after each event.
+    """The curtailed energy that returns after each event.
 
-    The thesis takes α from 0.80 to 1.06. `pattern` is "exponential" (4.5), "uniform" (4.6), or
-    your own weights for equal parts of `hours`, such as `[3, 2, 1]`, which are scaled to sum to 1.
+    ratio    α, the kWh that return for each kWh cut. The thesis takes 0.80 to 1.06
+    hours    how long that takes, from the event's end
+    pattern  "exponential" (4.5) by default, "uniform" (4.6), or your own weights for equal parts of
+             `hours`, such as [3, 2, 1]
     """
 
     ratio: float

@@ -15,15 +15,19 @@ TOLERANCE = 1e-12  # of the gain; smaller differences are rounding
 
 
 def best_schedule(indexes: ArrayLike, events: int, spacing: int = 2) -> list[int]:
-    """The positions of at most `events` profit indexes, `spacing` or more apart, of greatest sum.
+    """The positions of the profit indexes of greatest sum. Exact, and it takes only positive ones.
 
-    It is exact, and never takes an index that is not positive.
+    indexes  a number for each start
+    events   the most to take
+    spacing  the fewest positions from one to the next; 2 by default
     """
     return choose(*_checked(indexes, events, spacing)).tolist()
 
 
 def algorithm_1(indexes: ArrayLike, events: int, spacing: int = 2) -> list[int]:
-    """The thesis's Algorithm 1 (appendix A), with the arguments of `best_schedule`.
+    """The thesis's Algorithm 1 (appendix A).
+
+    indexes, events, spacing  as for `best_schedule`
 
     An exhibit: it can miss the optimum, because it combines only the starts that a greedy pass
     has looked at.

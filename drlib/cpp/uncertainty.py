@@ -7,22 +7,28 @@ import pandas as pd
 from drlib.cpp.comparing import combinations
 from drlib.cpp.designing import inputs_of, optimise, redesign
 from drlib.cpp.model import Market
+from drlib.cpp.naming import also_called
 from drlib.cpp.outcome import Design, with_bill_held
 from drlib.errors import InputError
 
 
-def regret(plan: Design, demand_forecast: pd.Series, price_forecast: pd.Series) -> pd.Series:
-    """Design on forecasts under the rules of `plan`, and settle on the plan's own, actual data.
+@also_called("load_forecast", "demand_forecast")
+def regret(plan: Design, load_forecast: pd.Series, price_forecast: pd.Series) -> pd.Series:
+    """Design on forecasts under a plan's rules, and settle on its own, actual data.
+
+    plan            a result of `design`
+    load_forecast   kWh in each interval. `demand_forecast` is another name for it
+    price_forecast  wholesale, per kWh
 
     Over the period that the forecasts cover, it gives the gain `expected` from them, the `gain`
     really made, the `best_gain` with perfect foresight, and the `regret` between the last two.
     `saving` and `best_saving` are the parts of those gains that come from wholesale purchases.
     """
     _, terms, limits = inputs_of(plan)
-    foreseen = Market.of(demand_forecast, price_forecast)
+    foreseen = Market.of(load_forecast, price_forecast)
     demand, prices = plan.demand, plan.prices
     comparable = (foreseen.index.tz is None) == (demand.index.tz is None)
-    same_step = foreseen.step == plan._tariff.market.step
+    same_step = foreseen.step == plan._offer.market.step
     if not (comparable and same_step and foreseen.index.isin(demand.index).all()):
         raise InputError(
             "The forecasts must be for the plan's own intervals, or a stretch of them."
@@ -50,10 +56,14 @@ def misjudge(
     elasticity: Iterable[float] | None = None,
     payback_ratio: Iterable[float] | None = None,
 ) -> pd.DataFrame:
-    """Keep the plan's rate and events, and let the customers turn out otherwise.
+    """Keep a plan's rate and events, and let the customers turn out otherwise.
 
-    A row for each true value: the plan's `gain`, the `best_gain` had the truth been known, the
-    `regret` between them, and the `bill_change` under the plan.
+    plan           a result of `design`
+    elasticity     true values of β to try, each below zero; by default the plan's
+    payback_ratio  true values of α to try; by default the plan's
+
+    A row for each: the plan's `gain`, the `best_gain` had the truth been known, the `regret`
+    between them, and the `bill_change` under the plan.
     """
     given = {"elasticity": elasticity, "payback_ratio": payback_ratio}
     truths = {name: values for name, values in given.items() if values is not None}
@@ -62,7 +72,7 @@ def misjudge(
     rows = []
     for truth in combinations(truths):
         best = redesign(plan, **truth)
-        terms = best._tariff.terms
+        terms = best._offer.terms
         real = _true_up(plan.settle(elasticity=terms.elasticity, payback=terms.payback), plan)
         lost = max(best.gain - real.gain, 0)
         figures = {"gain": real.gain, "best_gain": best.gain, "regret": lost}

@@ -20,6 +20,7 @@ THESIS: dict[str, Any] = {
     "rule": "best",
 }
 THESIS |= {"hold": False, "payback_hours": 3, "pattern": "exponential"}
+THESIS |= {"allowed_hours": (0, 24), "allowed_days": "all"}
 MAY = {"period": "2013-05", "base": 0.05, "elasticity": -0.02, "gap": 24, "ratio": 0}
 JANUARY = {"period": "2014-01", "base": 0.12, "elasticity": -0.05, "gap": 48, "ratio": 1}
 
@@ -33,7 +34,7 @@ def page() -> ui.Study:
         kind=cpp.Design,
         present=present,
         derived=[
-            *(step, market, currency, demand, prices, catch_up, payback, policy),
+            *(step, market, currency, demand, prices, catch_up, payback, policy, timing),
             *(event_counts, history, first_forecast, supply_slope),
         ],
         say=[events, fewest, late_start, beside_the_paper],
@@ -89,6 +90,21 @@ def _controls() -> list[ui.Control]:
             help="No lower than the base rate.",
         ),
         ui.Toggle("hold", "Hold the average bill", help="Hand the extra back as a discount."),
+        ui.Choice(
+            "allowed_days",
+            "Events fall on",
+            {"all": "Any day", "working": "Working days only"},
+            help="The thesis allows any day and hour.",
+        ),
+        ui.Slider(
+            "allowed_hours",
+            "Events lie between",
+            0,
+            24,
+            default=(0, 24),
+            unit="hours",
+            help="By the local clock. Payback may run later.",
+        ),
         ui.Data("load", "Demand", "load", default=ZONE, summed=True, fill=True),
         ui.Choice(
             "period", "Period", periods, default=dearest_month, help="A month or a whole year."
@@ -252,6 +268,15 @@ def policy(rule: str, rate: float) -> dict[str, float]:
     return {"cap": {"max_rate": rate}, "fixed": {"peak_rate": rate}}.get(rule, {})
 
 
+def timing(allowed_hours: tuple[int, int], allowed_days: str, load: Dataset) -> dict[str, Any]:
+    """The keywords that limit when events fall."""
+    return {
+        "allowed_hours": allowed_hours,
+        "allowed_days": allowed_days,
+        "holidays": load.holidays if allowed_days == "working" else (),
+    }
+
+
 def event_counts(demand: pd.Series) -> np.ndarray:
     """Numbers of events to try, which grow with the period."""
     return max(demand.index.month.nunique() * 2 // 3, 1) * np.arange(1, 13)
@@ -274,7 +299,8 @@ def supply_slope(demand: pd.Series, prices: pd.Series, slope: float) -> float:
 
 def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
     if result.starts.empty:
-        return [ui.Answer("No event pays at these settings."), result.plot()]
+        why = "pays at these settings" if result.allowed.any() else "fits in the allowed hours"
+        return [ui.Answer(f"No event {why}."), result.plot()]
     first = result.events.iloc[0]
     hours = (first["end"] - first["start"]) / pd.Timedelta(hours=1)
     held, before = bool(result.discount), abs(result.bill - result.bill_change) or np.nan
@@ -285,9 +311,13 @@ def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
     def more_or_less(change: float) -> str:
         return f"{money(abs(change))} {'more' if change > 0 else 'less'}"
 
+    def share(amount: float) -> str:
+        return words.quantity(abs(amount) / before, "share")
+
     def change(label: str, share: float, note: str) -> ui.Figure:
         return ui.Figure.of(label, share, "share", note, text=words.percent(share, 1, signed=True))
 
+    dearer = f"{share(result.bill_change)} {'more' if result.bill_change > 0 else 'less'}"
     days = [f"{start.day} {start:%b}" for start in result.starts]
     when = f" ({', '.join(days)})" if len(days) <= 4 else ""
     peak = result.peak_kw / result.peak_kw_before - 1 if result.peak_kw_before > 0 else np.nan
@@ -297,8 +327,8 @@ def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
         ui.Answer(
             f"The retailer charges {money(result.peak_rate)} a kWh in "
             f"{words.count(len(days), 'event')} of {hours:g} hour{'s' * (hours != 1)}{when}. It "
-            f"gains {money(result.gain)}, and customers "
-            f"pay {'the same as before' if held else more_or_less(result.bill_change)}."
+            f"gains {money(result.gain)}, or {share(result.gain)} of what customers paid before. "
+            f"They pay {'the same as before' if held else dearer}."
         ),
         ui.Figure.of("Peak rate", times, "", "the base rate", text=f"{words.number(times)}×"),
         change("Customers' bills", result.bill_change / before, f"{unmoved} if nobody responds"),
@@ -306,7 +336,9 @@ def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
         change("Change in highest load", peak, f"to {words.quantity(result.peak_kw, 'kW')}"),
         result.plot(),
         f"Against calling no event, wholesale power costs {more_or_less(-result.saving)}. "
-        f"Customers give up use that was worth {money(result.forgone)} to them."
+        + (not held) * f"Bills come to {more_or_less(result.bill_change)}. "
+        + f"The use that customers give up was worth {money(result.forgone)} to them, or "
+        f"{share(result.forgone)} of their bill."
         + held
         * f" Outside events, they pay {more_or_less(-result.discount)} a kWh.",
         [ui.Notice(note) for note in (*market.notes, *result.notes)],

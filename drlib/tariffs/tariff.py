@@ -1,6 +1,5 @@
 """One type for every retail tariff."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Real
@@ -204,7 +203,7 @@ class Tariff:
                 raise InputError(f"The day type {kind!r} has no dates. Add it to day_types.")
 
     def _check_money(self) -> None:
-        if self.currency is not None and not re.fullmatch("[A-Z]{3}", str(self.currency)):
+        if not isinstance(self.currency, str | None):
             raise InputError(f"currency must be a code such as 'EUR', not {self.currency!r:.40}.")
         if isinstance(self.export_price, str):
             check_choice("export_price", self.export_price, ["retail"])

@@ -189,7 +189,7 @@ def test_the_designer_returns_a_tariff_at_its_own_ratio(day):
         (lambda d: ces.respond(d, -d, 0, 0), "zero or less in 24 of 24"),
         (lambda d: ces.respond(d, d * np.nan, 0, 0), "Every price is missing"),
         (lambda d: ces.respond(d, d.iloc[:12], 0, 0), "cover only 12"),
-        (lambda d: ces.respond(d, 0.1, 0, 0), "pandas Series"),
+        (lambda d: ces.respond(d, [0.1], 0, 0), "a Series of prices"),
         (lambda d: ces.respond(list(d), TARIFF, 0, 0), "Series or a DataFrame"),
         (lambda d: ces.respond(d.iloc[:0], TARIFF, 0, 0), "at least two"),
         (lambda d: ces.respond(d, TARIFF, 1, 0), "below 1"),

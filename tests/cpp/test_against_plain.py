@@ -1,6 +1,7 @@
 """The fast paths against an integer programme, full enumeration and a plain loop."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from drlib import cpp
@@ -41,6 +42,36 @@ def test_schedule_at_a_given_rate_equals_milp(seed):
     assert list(result.starts) == list(demand.index[best])
     assert result.gain == pytest.approx(indexes[best].sum())
     assert result.peak_rate == rate
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_allowed_hours_and_days_equal_milp(seed):
+    rng = np.random.default_rng(3000 + seed)
+    (demand, prices), settings, terms, spacing = random_case(rng, 300)  # from Friday 1 March
+    first, last = [(7, 21), (22, 6), (16.5, 20.5)][seed % 3]
+    limits = {"allowed_hours": (first, last), "allowed_days": "working", "holidays": ["2024-03-05"]}
+
+    def is_open(time):
+        hour = time.hour + time.minute / 60
+        inside = first <= hour < last if first < last else not last <= hour < first
+        return inside and time.day_of_week < 5 and time.day != 5
+
+    def best_at(rate):
+        indexes = plain.profit_indexes(demand.to_numpy(), prices.to_numpy(), rate, **terms)
+        indexes[np.logical_not(allowed[: len(indexes)])] = -1
+        chosen = plain.by_milp(indexes, 6, spacing)
+        return list(demand.index[chosen]), indexes[chosen].sum()
+
+    halves = pd.to_timedelta(np.arange(0, settings["duration"], 0.5), "h")
+    allowed = [all(map(is_open, start + halves)) for start in demand.index]
+    free = cpp.design(demand, prices, events=6, **settings, **limits)
+    given = cpp.redesign(free, peak_rate=(BASE + free.peak_rate) / 2)
+    for result in (free, given):
+        starts, gain = best_at(result.peak_rate)
+        assert list(result.starts) == starts and result.gain == pytest.approx(gain)
+    assert free.allowed.tolist() == allowed[: len(free.allowed)]
+    others = cpp.sweep(free, peak_rate=np.linspace(BASE, free.choke_rate, 30))
+    assert others["gain"].max() <= free.gain * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import drlib
 from drlib import charts, cpp, replication
 from drlib.replication import Verdict
 from tests.support import REAL_DATA, needs_real_data, open_page, shown, text_of
@@ -70,6 +71,28 @@ def test_page_applies_a_cap_and_holds_the_bill(page):
     answer = text_of(shown(page), "answer")
     assert "$0.40 a kWh" in answer and "the same as before" in answer
     assert page["result"].bill == pytest.approx(0.12 * page["demand"].sum())
+
+
+def test_page_keeps_events_to_the_allowed_times_and_gives_a_yardstick(page):
+    page.set(allowed_days="working", allowed_hours=(12, 20), events=8)
+    result = page.result
+    assert result.starts.day_of_week.max() < 5 and set(result.starts.hour) <= set(range(12, 20))
+    before = 0.12 * page["demand"].sum()
+    assert f"or {result.gain / before:.1%} of what" in text_of(shown(page), "answer")
+    exec(page.script(), names := {})
+    assert names["result"].gain == result.gain
+    page.set(allowed_hours=(12, 14), duration=3)
+    assert "fits in the allowed hours" in text_of(shown(page), "answer")
+
+
+@needs_real_data
+def test_limits_keep_the_real_events_of_2014_off_weekends_and_nights():
+    load = drlib.read_load(REAL_DATA / "pjm_load.csv", column="deok_load_mw")["2014-01"]
+    prices = drlib.read_prices(REAL_DATA / "pjm_day_ahead.csv")["2014-01"]
+    free = cpp.design(load, prices, base_rate=0.12, elasticity=-0.05, events=12, gap=24)
+    usual = cpp.redesign(free, allowed_hours=(7, 21), allowed_days="working")
+    assert free.starts.day_of_week.max() >= 5 > usual.starts.day_of_week.max()
+    assert len(usual.starts) == 12 and set(usual.starts.hour) <= set(range(7, 21))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,62 @@
+"""One meter's whole bill under several tariffs, before it responds and after."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from drlib import series, tariffs, words
+from drlib.ces.periods import Tariff
+from drlib.ces.response import respond
+from drlib.errors import InputError, check_kind
+from drlib.series.clock import DAY
+from drlib.tariffs.prices import named
+
+FLOOR = 0.1  # of the mean price. At a price of zero, the model would move the whole day there
+
+
+def bills(
+    load: pd.Series,
+    offers: Mapping[str, tariffs.AnyTariff],
+    rho: float,
+    rho_prime: float,
+    *,
+    variant: str = "calibrated",
+) -> pd.DataFrame:
+    """A row a tariff, with the whole period's bill `before` and `after` the response.
+
+    offers  tariffs by name, in any form and in one currency
+    load, rho, rho_prime, variant  as for `respond`, with one meter
+
+    The bills are those of `tariffs.bill`, with every item. The household answers only to the price
+    of its next kWh, and if that ever falls to zero, it takes no price as below a tenth of the mean.
+    `attrs["notes"]` says where this matters.
+    """
+    load = series.check_series(load, "The load")
+    month = 365.25 / 12 * DAY / series.step_of(load)
+    if not (monthly_kwh := load.clip(lower=0).mean() * month) >= 0:
+        raise InputError("Every reading of the load is missing. Choose another meter or period.")
+    rows, notes, currencies = {}, [], dict[str, bool]()
+    for name, offer in check_kind("offers", offers, Mapping).items():
+        tariff = tariffs.as_tariff(offer)
+        seen = tariff.per_kwh(monthly_kwh).prices(load)
+        if not seen.mean() > 0:
+            raise InputError(f"{name}: the mean price of a kWh must be above zero.")
+        if seen.min() <= 0:
+            seen = seen.clip(lower=FLOOR * seen.mean())
+            floor = words.money(seen.min(), tariff.currency)
+            notes.append(
+                f"{name}: the price falls to zero or less. The home acts as if at {floor}."
+            )
+        if unseen := named({"tiers": tariff._has_tiers, "demand charges": tariff.demand}):
+            notes.append(f"{name}: the bill has its {unseen}, but the home does not plan for them.")
+        prices = offer if isinstance(offer, Tariff) else seen
+        after = respond(load, prices, rho, rho_prime, variant=variant)
+        costs = [tariffs.bill(kwh, tariff) for kwh in (load, after)]
+        rows[name] = [cost["total"].sum(min_count=1) for cost in costs]
+        notes += [note for note in costs[0].attrs["notes"] if note not in notes]
+        currencies |= {tariff.currency: True} if tariff.currency else {}
+    if len(currencies) > 1:
+        raise InputError(f"The tariffs are in {named(currencies)}. Use only one.")
+    table = pd.DataFrame(rows.values(), pd.Index(rows, name="tariff"), ["before", "after"])
+    table.attrs = {"currency": next(iter(currencies), None), "notes": tuple(notes)}
+    return table
