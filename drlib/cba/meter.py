@@ -88,7 +88,7 @@ class Meter:
     ) -> "Meter":
         """Only `period` and the history behind it are read. `load` is already checked."""
         reach = max(baselines.get_rule(programme.baseline).lookback, _base_lookback(programme))
-        (origin, step), notes = _origin_and_step(load), []
+        (origin, step), notes = _origin_and_step(load), list(programme.notes)
         load = _part(load, period[0] - (reach + 3) * DAY, period[1] + 2 * DAY)
         if step != programme.slot or (origin - origin.normalize()) % step:
             load = resample_load(load, programme.slot)
@@ -211,7 +211,15 @@ class Meter:
                 f"The day has no reading in {words.count(gaps, 'slot')}: no load goes there."
             )
         window = slice(place.slots.start - day.start, place.slots.stop - day.start)
-        retail, wholesale = programme.retail_prices(stamps), self.wholesale[place.slots]
+        retail, wholesale = (
+            programme.retail_prices(self.load.iloc[day]),
+            self.wholesale[place.slots],
+        )
+        if not (usable := retail >= 0).all():
+            raise InputError(
+                f"At {stamps[usable.argmin()]:%Y-%m-%d %H:%M} the retail price is missing or below "
+                "zero. Inconvenience is a share of it, so choose another day or tariff."
+            )
         event = Event(programme, window, metered, retail, baseline, wholesale, np.asarray(base))
         return event, stamps, notes
 

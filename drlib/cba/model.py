@@ -30,16 +30,17 @@ class Event:
     programme: Programme
     window: slice  # the event's slots among the day's
     load: np.ndarray  # (..., slot); NaN where there is no reading
-    retail: np.ndarray  # (slot,)
+    retail: np.ndarray  # (slot,), or (day, slot) if the days differ, to be taken one at a time
     baseline: np.ndarray  # (..., event slot)
     wholesale: np.ndarray  # (..., event slot)
     minimum_base: np.ndarray  # (...)
     lift: np.ndarray | float = 0.0  # (..., event slot): what moved load adds to the baseline
 
     def on(self, days: slice) -> "Event":
-        """The event on some of its days."""
+        """The event on some of its days, which must have the same retail prices."""
         by_day = ("load", "baseline", "wholesale", "minimum_base")
-        return replace(self, **{name: getattr(self, name)[days] for name in by_day})
+        retail = self.retail if self.retail.ndim == 1 else self.retail[days.start]
+        return replace(self, retail=retail, **{name: getattr(self, name)[days] for name in by_day})
 
     @cached_property
     def asked(self) -> np.ndarray:
@@ -66,7 +67,7 @@ class Event:
     @cached_property
     def distance(self) -> np.ndarray:
         """d: slots from the event, and 0 inside it."""
-        slots = np.arange(len(self.retail), dtype=float)
+        slots = np.arange(self.retail.shape[-1], dtype=float)
         return np.maximum(np.maximum(self.window.start - slots, slots - self.window.stop + 1), 0)
 
     @cached_property

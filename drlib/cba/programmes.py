@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from types import MappingProxyType
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,12 @@ from drlib.series import check_series
 from drlib.series.clock import TimeOfDay, hour_of_day
 
 T = TypeVar("T")
+MODEL = "The cost-benefit model"
 
 
 @dataclass(frozen=True)
 class TimeOfUse:
-    """A retail price that follows the time of day.
+    """A short way to write a tariff that follows the time of day.
 
     base     the price per kWh outside the periods
     periods  a price per kWh for each daily (start, end), such as `{(17, 22): 0.30}`
@@ -40,6 +42,10 @@ class TimeOfUse:
         }
         object.__setattr__(self, "periods", periods)
 
+    def to_tariff(self) -> tariffs.Tariff:
+        """The same prices as a `tariffs.Tariff`, which can take further parts."""
+        return tariffs.Tariff(self.base, self.periods)
+
     def __mul__(self, factor: float) -> "TimeOfUse":
         periods = {hours: price * factor for hours, price in self.periods.items()}
         return TimeOfUse(self.base * factor, periods)
@@ -50,7 +56,8 @@ class Programme:
     """The rules of one market. Change a named one with `dataclasses.replace`.
 
     name             as pages and results show it
-    retail           what the household pays for a kWh: a flat price or a TimeOfUse
+    retail           what the household pays for a kWh: a number, a Series, or a tariff in any
+                     form that has no tiers or demand charge
     currency         an ISO code; wholesale prices known to be in another are refused
     response         "shed" the load, "shift" it to any other slot of the day, or "postpone" it
     baseline         a Rule of drlib.baselines, or its name
@@ -66,7 +73,7 @@ class Programme:
     """
 
     name: str
-    retail: float | TimeOfUse
+    retail: Any
     currency: str | None = None
     response: Literal["shed", "shift", "postpone"] = "shift"
     baseline: Rule | str = "kpx_wma_saa"
@@ -77,8 +84,10 @@ class Programme:
     base_percentile: float = 5.0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.retail, TimeOfUse):
+        if isinstance(self.retail, Real | str | None):
             check_number("The retail price", self.retail, 0)
+        elif not isinstance(self.retail, TimeOfUse):
+            self._take_tariff()
         if not isinstance(self.currency, str | None):
             raise InputError(f"currency must be a code such as 'EUR', not {self.currency!r}.")
         check_choice("response", self.response, ["shed", "shift", "postpone"])
@@ -90,16 +99,32 @@ class Programme:
         object.__setattr__(self, "base_days", check_count("base_days", self.base_days, 1, 250))
         check_number("base_percentile", self.base_percentile, 0, 100)
 
+    def _take_tariff(self) -> None:
+        tariff = tariffs.for_model(self.retail, MODEL)[0]
+        if tariff.currency and self.currency and tariff.currency != self.currency:
+            raise InputError(
+                f"The tariff is in {tariff.currency}, but the programme is in {self.currency}. "
+                "Change one with its converted(rate, currency)."
+            )
+        object.__setattr__(self, "retail", tariff)
+        object.__setattr__(self, "currency", self.currency or tariff.currency)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence on any part of the tariff that the model leaves out."""
+        is_whole = isinstance(self.retail, tariffs.Tariff)
+        return tariffs.for_model(self.retail, MODEL)[1] if is_whole else ()
+
     @property
     def slot(self) -> pd.Timedelta:
         """The length of a slot."""
         return pd.Timedelta(minutes=self.slot_minutes)
 
-    def retail_prices(self, index: pd.DatetimeIndex) -> np.ndarray:
-        """The retail price, per kWh, at each stamp of `index`."""
-        if isinstance(self.retail, TimeOfUse):
-            return tariffs.time_of_use(index, self.retail.base, self.retail.periods).to_numpy()
-        return np.full(len(index), float(self.retail))
+    def retail_prices(self, index: pd.DatetimeIndex | pd.Series) -> np.ndarray:
+        """The retail price, per kWh, at each stamp of `index` or of a load."""
+        if isinstance(self.retail, Real):
+            return np.full(len(index), float(self.retail))
+        return tariffs.as_tariff(self.retail).prices(index).to_numpy()
 
     def converted(self, rate: float, currency: str | None) -> "Programme":
         """The same rules in another currency.
@@ -108,9 +133,9 @@ class Programme:
         currency  its ISO code, or None
         """
         rate = check_number("The rate", rate, 1e-12)
-        return replace(
-            self, retail=self.retail * rate, transfer=self.transfer * rate, currency=currency
-        )
+        is_whole = isinstance(self.retail, tariffs.Tariff)
+        retail = self.retail.converted(rate, currency) if is_whole else self.retail * rate
+        return replace(self, retail=retail, transfer=self.transfer * rate, currency=currency)
 
 
 class PaperEvent(NamedTuple):

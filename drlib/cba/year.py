@@ -63,7 +63,9 @@ def rank_events(
     wholesale = np.full(len(grid.dates) * size, np.nan)
     wholesale[(local_clock(meter.load.index) - grid.dates[0]) // grid.step] = meter.wholesale
     wholesale = wholesale.reshape(-1, size)[days]
-    retail = programme.retail_prices(pd.date_range(grid.dates[0], periods=size, freq=DAY / size))
+    retail = _retail(meter, days)
+    metered[~(retail >= 0).all(axis=1)] = np.nan
+    retail = np.nan_to_num(retail[0] if (retail == retail[0]).all() else retail)
     base, spare = meter.minimum_base(days)[0], model.draw_spare(draws, size, seed)
 
     tables = []
@@ -90,6 +92,8 @@ def rank_events(
             "earlier load for its baseline, and room for any load that is shifted."
         )
     ranked.attrs = {"unsettled": len(table) - len(settled), "no_room": len(settled) - len(ranked)}
+    if programme.notes:
+        ranked.attrs["notes"] = programme.notes
     return ranked
 
 
@@ -114,13 +118,26 @@ def seasons(events: pd.DataFrame, hour: int) -> pd.DataFrame:
     return table.assign(days=months.size(), paying=paying, day_bill=months["day_bill"].median())
 
 
+def _retail(meter: Meter, days: np.ndarray) -> np.ndarray:
+    """The retail price in each slot of these days."""
+    grid, first = meter.grid, meter.grid.dates[days[0]]
+    start, end = (moment(day, meter.load.index) for day in (first, grid.dates[days[-1]] + DAY))
+    slots = pd.Series(0.0, pd.date_range(start, end, freq=grid.step, inclusive="left"))
+    slots.attrs = meter.load.attrs
+    table = np.zeros((days[-1] - days[0] + 1, grid.slots_a_day))
+    table.flat[(local_clock(slots.index) - first) // grid.step] = meter.programme.retail_prices(
+        slots
+    )
+    return table[days - days[0]]
+
+
 def _respond(
     event: model.Event, spare: np.ndarray, beta: float, form: str
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each day: the mean cost, the share of feasible draws, and where the load lands."""
     cost, feasible = np.empty((2, len(event.load)))
     moved = np.empty_like(event.load)
-    size = max(CELLS_A_CHUNK // spare.size, 1)
+    size = max(CELLS_A_CHUNK // spare.size, 1) if event.retail.ndim == 1 else 1
     for first in range(0, len(cost), size):
         part = slice(first, first + size)
         some = event.on(part)
@@ -144,5 +161,5 @@ def _settle(
         "net_benefit": share * event.benefit - cost,
         "theta": model.ratio(cost, event.benefit),
         "threshold_price": model.threshold(event, cost, share),
-        "day_bill": np.fmax(event.load, 0) @ event.retail,
+        "day_bill": (np.fmax(event.load, 0) * event.retail).sum(axis=-1),
     }

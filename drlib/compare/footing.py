@@ -108,6 +108,7 @@ def prepare(
     share: float = 0.8,
     holidays: Dates = (),
     move_prices: bool = False,
+    tariff: tariffs.AnyTariff | None = None,
 ) -> Setting:
     """Set the terms, so that every tariff raises the same money if nobody responds.
 
@@ -119,6 +120,8 @@ def prepare(
     share        the customer's part of what an aggregator earns; 0.8
     holidays     the days that baselines treat as Sundays; none by default
     move_prices  whether prices from another period may be moved onto the load's; not by default
+    tariff       a time-of-use tariff of your own, in place of `peak_ratio`. It keeps its times and
+                 its ratios, and is scaled like the others
 
     The defaults are assumptions. The latest year that has both load and prices is used, and a
     week is enough for the tariffs. `Setting.lacking` says what any other programme needs.
@@ -135,6 +138,12 @@ def prepare(
         )
     flat = markup * mean_price
     shape = pd.Series(np.where(_in_peak(wholesale), peak_ratio, 1.0), loads.index, name="price")
+    if tariff is not None:
+        tariff, left_out = tariffs.for_model(tariff, "The comparison")
+        shape = series.require_whole(tariff.prices(loads.iloc[:, 0]), "The tariff")
+        shape.attrs, notes = {}, [*notes, *left_out]
+        if not shape @ imports > 0:
+            raise InputError("The load must cost more than zero on the tariff.")
 
     lacking, late = {}, slice(24 * HISTORY_DAYS, None)
     if (days := round(len(loads) / 24)) < PAYMENT_DAYS:
