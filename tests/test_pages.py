@@ -21,6 +21,8 @@ def extremes(control):
         return [not control.value]
     if isinstance(control, ui.Day):
         return ["1999-01-01"]
+    if isinstance(control, ui.Text):
+        return ["", "{", "nonsense"]
     return [key for _, key in control.widget.options][-MOST_CHOICES:]
 
 

@@ -13,6 +13,7 @@ from drlib.ces.preferences import check_one
 from drlib.ces.response import respond
 from drlib.errors import InputError, check_choice, check_kind, check_number
 from drlib.results import Headline, Result
+from drlib.series.checks import same_stamps
 from drlib.series.clock import HOUR
 from drlib.tariffs import AnyTariff, for_model
 
@@ -107,7 +108,7 @@ def summarise(before: pd.Series, after: pd.Series, prices: AnyTariff) -> Outcome
     """
     before = series.check_series(before, "The load before")
     after = series.check_series(after, "The load after")
-    if not after.index.equals(before.index):
+    if not same_stamps(after, before):
         raise InputError("The loads before and after must have the same time stamps.")
     periods = find_periods(before, prices)
     known = ~np.isnan(before.to_numpy() + after.to_numpy() + periods.price)

@@ -12,7 +12,17 @@ from drlib.charts.ces_theory import choice, plane, table
 from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
 from drlib.charts.theme import BLUE, EVENT, GREEN, GREY, INK, ORANGE, RED
 
-__all__ = ["bills", "choice", "day", "elasticities", "peak_falls", "plane", "spread", "table"]
+__all__ = [
+    "bills",
+    "choice",
+    "day",
+    "elasticities",
+    "offers",
+    "peak_falls",
+    "plane",
+    "spread",
+    "table",
+]
 
 _RATIO = alt.X(
     "ratio:Q", title="Peak price ÷ off-peak price", scale={"zero": False}, axis={"tickCount": 6}
@@ -175,6 +185,26 @@ def bills(design: pd.DataFrame, ratio: float) -> alt.LayerChart:
         title,
         "Against a flat tariff that raises the same revenue.",
         height=240,
+    )
+
+
+def offers(totals: pd.DataFrame, currency: str | None) -> alt.Chart:
+    """A meter's bills, with a row a tariff and a column a response. The first column has none."""
+    frame = totals.rename_axis("tariff").reset_index().melt("tariff", var_name="case")
+    money, idle = f"Bill ({words.currency(currency)})", totals.iloc[:, 0]
+    savings = [words.money(max((idle - totals[case]).max(), 0), currency) for case in totals][1:]
+    bars = alt.Chart(frame, mark="bar").encode(
+        x=alt.X("value:Q", title=money, axis={"tickCount": 6}),
+        y=alt.Y("tariff:N", sort=None, title=None),
+        yOffset=alt.YOffset("case:N", sort=None),
+        color=colours("case", dict(zip(totals, [GREY, GREEN, BLUE], strict=True)), columns=2),
+        tooltip=["tariff:N", "case:N", tip("value", money, ",.2f")],
+    )
+    return finish(
+        bars,
+        f"Shifting saves up to {savings[1]}, or {savings[0]} at London's response",
+        "The whole bill under each tariff, before the household responds and after.",
+        height=56 * len(totals),
     )
 
 

@@ -14,6 +14,7 @@ from drlib.cpp.payback import LONGEST_HOURS, Payback, intervals
 from drlib.errors import InputError, check_count, check_flag, check_number
 from drlib.series import align, as_dates, fill_gaps, require_whole
 from drlib.series.calendar import Dates
+from drlib.series.checks import same_stamps
 from drlib.series.clock import HOUR, MINUTE, TimeOfDay
 from drlib.tariffs.parts import Calendar
 from drlib.tariffs.prices import named
@@ -34,7 +35,7 @@ class Market:
     def of(cls, demand: pd.Series, prices: pd.Series) -> "Market":
         notes: tuple[str, ...] = ()
         both_series = isinstance(demand, pd.Series) and isinstance(prices, pd.Series)
-        if not (both_series and demand.index.equals(prices.index)):
+        if not (both_series and same_stamps(demand, prices)):
             aligned = align(demand, prices)
             demand, prices, notes = aligned.load, aligned.prices, aligned.notes
         whole = []

@@ -6,7 +6,7 @@ After Broka, Baltputnis and Sauhats (2019). Energy is kWh and prices are per kWh
 # Names left out of __all__ serve the project itself, and may change.
 # ruff: noqa: F401
 
-from drlib.flexibility.analysis import appraise, doubts, precision, split_years, sweep
+from drlib.flexibility.analysis import appraise, doubts, precision, split_years, sweep, sweep_table
 from drlib.flexibility.assets import ASSETS, Asset, Rules
 from drlib.flexibility.balancing import Balanced, balance
 from drlib.flexibility.cashflows import Terms
@@ -32,5 +32,6 @@ __all__ = [
     "reschedule",
     "simulate",
     "sweep",
+    "sweep_table",
     "trace",
 ]

@@ -46,6 +46,19 @@ def sweep(
         yield table
 
 
+def sweep_table(
+    setup: Setup, changes: Mapping[Any, Mapping[str, Any]], *, scenarios: int = 20, seed: int = 0
+) -> pd.DataFrame:
+    """The finished table of `sweep`, as the other studies' `sweep` gives it.
+
+    setup, changes, scenarios, seed  as for `sweep`
+    """
+    if not check_kind("changes", changes, Mapping):
+        raise InputError('Give at least one change, as in {"Dearer": {"level": 1.5}}.')
+    *_, table = sweep(setup, changes, scenarios=scenarios, seed=seed)
+    return table
+
+
 def doubts(setup: Setup) -> dict[tuple[str, str], dict[str, Any]]:
     """Changes to `setup` for `sweep`, one at a time, labelled (assumption, how it moves).
 
@@ -99,11 +112,15 @@ def precision(gains: pd.Series) -> pd.DataFrame:
 
 
 def appraise(
-    gains: pd.Series | Mapping[str, float], capital: float, *, years: int = 15, rate: float = 0.05
+    gains: float | pd.Series | Mapping[str, float],
+    capital: float,
+    *,
+    years: int = 15,
+    rate: float = 0.05,
 ) -> pd.DataFrame:
     """Whether each yearly gain repays an outlay. Gains come at each year's end.
 
-    gains    money a year, as a Series or dict by case
+    gains    money a year, as a number, or as a Series or dict by case
     capital  the money spent now
     years    the equipment's life; 15 by default, an assumption
     rate     the real discount rate; 0.05 by default, an assumption
@@ -111,7 +128,8 @@ def appraise(
     `payback_years` is simple, `discounted_payback_years` counts interest, and either is infinite
     for never. `npv` is over the life.
     """
-    check_kind("gains", gains, pd.Series, Mapping)
+    if not isinstance(gains, pd.Series | Mapping):
+        gains = {"gain": check_number("gains, unless a Series or a dict,", gains)}
     capital, rate = check_number("capital", capital, 0), check_number("rate", rate, 0, 1)
     years = check_count("years", years, 0, 100)
     annuity = sum((1 + rate) ** -year for year in range(1, years + 1))

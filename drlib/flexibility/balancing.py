@@ -9,12 +9,13 @@ from drlib.errors import InputError, check_count, check_kind
 from drlib.flexibility import markets
 from drlib.flexibility.assets import Rules
 from drlib.flexibility.cashflows import Terms, accounts, cash_flows, check_currency
-from drlib.flexibility.checks import TINY, Bound, bounded_load, on_index
+from drlib.flexibility.checks import TINY, Bound, as_prices, bounded_load, on_index
 from drlib.flexibility.events import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing
 from drlib.series import step_of
 from drlib.series.checks import like
 from drlib.series.clock import HOUR
+from drlib.tariffs import AnyTariff
 
 HOURS_A_YEAR = 8760
 
@@ -26,11 +27,13 @@ class Balanced:
     load    kWh an hour after the events and their recovery, in the form that it came in
     events  a row an event: `meter`, `time`, `change_kwh`, `price`, and its cash flows
     cash    a row a meter, over the whole period, with the columns of `simulate`
+    notes   a sentence on any part of the tariff that is left out
     """
 
     load: pd.Series | pd.DataFrame
     events: pd.DataFrame
     cash: pd.DataFrame
+    notes: tuple[str, ...] = ()
 
 
 def balance(
@@ -39,7 +42,7 @@ def balance(
     lower: Bound,
     upper: Bound,
     *,
-    retail: float | pd.Series | None = None,
+    retail: AnyTariff | None = None,
     balancing: Balancing | None = None,
     rules: Rules | None = None,
     terms: Terms | None = None,
@@ -50,8 +53,8 @@ def balance(
     load          kWh an hour: a Series, or a DataFrame with a column a meter
     prices        day-ahead prices per kWh, on the load's index
     lower, upper  the bounds of the resulting load, in kWh an interval, as numbers or like the load
-    retail        what the owner pays per kWh, as a number or a Series; by default the tariff in
-                  `terms`
+    retail        what the owner pays per kWh, as a number, a Series or a tariff with no tiers or
+                  demand charge; by default the tariff in `terms`
     balancing     the Balancing market; the paper's by default
     rules         the Rules for answering a call; the paper's by default
     terms         the owner's Terms; the paper's by default
@@ -88,9 +91,13 @@ def balance(
     call, price = markets.calls(
         balancing, day_ahead, imbalance, range(1), check_count("seed", seed)
     )
-    paid = (
-        terms.retail(day_ahead) if retail is None else on_index(retail, table, "The retail price")
-    )
+    paid, notes = terms.retail(day_ahead), tuple[str, ...]()
+    if retail is not None:
+        if not isinstance(retail, pd.DataFrame):
+            retail, notes = as_prices(retail, table)
+        paid = on_index(retail, table, "The retail price")
+        if len({getattr(x, "attrs", {}).get("currency") for x in (retail, prices)} - {None}) > 1:
+            raise InputError("The retail and day-ahead prices are in two currencies. Use only one.")
     plan = Plan(np.clip(values, low, high), low, high, np.full((1, len(table)), np.inf))
     response = Response(table.index, plan, Prices(day_ahead, paid, call, price), rules, terms)
 
@@ -108,4 +115,5 @@ def balance(
         like(load, response.load()),
         listing.reset_index(drop=True),
         cash.set_axis(table.columns.rename("meter")),
+        notes,
     )

@@ -10,7 +10,10 @@ import pandas as pd
 
 from drlib.errors import InputError, check_count, check_kind, check_number, check_numbers
 from drlib.series import check_portfolio, require_whole, step_of
+from drlib.series.alignment import prices_for
+from drlib.series.checks import same_stamps
 from drlib.series.clock import HOUR
+from drlib.tariffs import AnyTariff, for_model
 
 TINY = 1e-9  # kWh: anything less is rounding
 Bound: TypeAlias = float | pd.Series | pd.DataFrame
@@ -28,6 +31,14 @@ def check_fine_step(data: pd.Series | pd.DataFrame, name: str) -> None:
         raise InputError(f"{name} must have a value for every hour, or more often.")
 
 
+def as_prices(tariff: AnyTariff, loads: pd.DataFrame) -> tuple[pd.Series, tuple[str, ...]]:
+    """The price of a kWh in each of the load's intervals, and notes on what that leaves out."""
+    if isinstance(tariff, pd.Series):
+        return prices_for(loads.iloc[:, 0], tariff), ()
+    tariff, notes = for_model(tariff, "The flexibility model")
+    return tariff.prices(loads.iloc[:, 0]), notes
+
+
 def on_index(
     values: Bound, load: pd.DataFrame, name: str, *, but_repeated_hour: bool = False
 ) -> np.ndarray:
@@ -36,7 +47,7 @@ def on_index(
         return np.full((1, len(load)), check_number(name, values))
     check_kind(name, values, float, pd.Series, pd.DataFrame)
     table = check_portfolio(values, name)
-    if not table.index.equals(load.index):
+    if not same_stamps(table, load):
         raise InputError(f"{name} must be on the load's index. See drlib.series.align.")
     if isinstance(values, pd.DataFrame):
         if set(table.columns) != set(load.columns):

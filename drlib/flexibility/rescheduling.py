@@ -7,11 +7,11 @@ import pandas as pd
 
 from drlib import words
 from drlib.cheapest import fill
-from drlib.errors import InputError, check_count, check_kind
-from drlib.flexibility.checks import TINY, Bound, bounded_load, on_index
+from drlib.errors import InputError, check_count
+from drlib.flexibility.checks import TINY, Bound, as_prices, bounded_load, on_index
 from drlib.series import local_clock
-from drlib.series.alignment import prices_for
 from drlib.series.checks import like
+from drlib.tariffs import AnyTariff
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Days:
 
 def reschedule(
     load: pd.Series | pd.DataFrame,
-    prices: pd.Series,
+    prices: AnyTariff,
     lower: Bound,
     upper: Bound,
     *,
@@ -51,7 +51,8 @@ def reschedule(
     """The cheapest load that keeps each day's energy and stays inside the bounds.
 
     load          kWh an interval, of any step: a Series, or a DataFrame with a column a meter
-    prices        per kWh, at any step; they must cover the load
+    prices        per kWh, at any step, covering the load; or a tariff in any form that has no
+                  tiers or demand charge. `attrs["notes"]` then names any part that is left out
     lower, upper  the bounds of the resulting load, in kWh an interval, as numbers or like the load
     day_starts    the clock hour at which a day starts; 0 by default
 
@@ -60,7 +61,7 @@ def reschedule(
     stays as it is.
     """
     table, given, low, high = bounded_load(load, lower, upper, but_repeated_hour=True)
-    prices = prices_for(table.iloc[:, 0], check_kind("prices", prices, pd.Series))
+    prices, notes = as_prices(prices, table)
     cost = on_index(prices, table, "The price series", but_repeated_hour=True)
     values, held = given, np.isnan(given + low + high + cost)
     if held.any():
@@ -77,7 +78,10 @@ def reschedule(
             f"{words.energy(most[at])}. Widen the bounds."
         )
     placed = fill(days.table(cost), days.table(np.maximum(high - low, 0)), energy - least)
-    return like(load, np.where(held, given, np.minimum(low + days.flatten(placed), high)))
+    plan = like(load, np.where(held, given, np.minimum(low + days.flatten(placed), high)))
+    if notes:
+        plan.attrs = plan.attrs | {"notes": notes}
+    return plan
 
 
 def fill_between(

@@ -227,7 +227,7 @@ def quoted(field: str, times: float = 1) -> Callable[[str, Dataset], float]:
 
 
 def opening_price(programme: str, market: Dataset) -> int:
-    share = cba.PAPER_EVENTS[programme].price / cba.PROGRAMMES[programme].retail  # type: ignore[operator]
+    share = cba.PAPER_EVENTS[programme].price / cba.PROGRAMMES[programme].retail
     return round(quoted("retail", share)(programme, market))
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from drlib import ces, charts, series, ui, words
 from drlib.datasets import Dataset
+from drlib.pages import bills
 from drlib.pages.published import beside_the_paper
 
 LONDON = ces.LONDON_TRIAL
@@ -22,11 +23,11 @@ def page() -> ui.Study:
     return ui.Study(
         "ces",
         *_controls(),
-        below=_section_controls(),
+        below=[*bills.controls(), *_section_controls()],
         kind=ces.Outcome,
         present=present,
-        derived=[load, tariff, base, metered, ratios],
-        say=[estimate, street, prices, beside_the_paper],
+        derived=[load, tariff, base, metered, ratios, bills.market, bills.offers],
+        say=[bills.bills, estimate, street, prices, beside_the_paper],
         presets={
             "Paper: low": household(ces.PAPER_HOUSEHOLDS["Low 1"]),
             "Paper: semi": household(ces.PAPER_HOUSEHOLDS["Semi 1"]),
@@ -165,6 +166,7 @@ def present(result: ces.Outcome) -> list[Any]:
         ui.Figure.of("Bill a day", result.bill_after, result.currency or "¤", old_bill),
         None if result.rho is None else _readiness(ces.elasticity(result.rho)),
         charts.ces.day(result, {"At London's response": london}),
+        [ui.Notice(note) for note in result.notes],
         ui.Notice(caution) if result.variant not in ("calibrated", None) else None,
     ]
 

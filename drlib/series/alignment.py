@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib.errors import InputError
-from drlib.series.checks import check_series, describe_period, describe_step, step_of
+from drlib.series.checks import check_series, describe_period, describe_step, same_stamps, step_of
 from drlib.series.clock import DAY, WEEK, local_clock
 from drlib.series.resampling import Step, resample_load, resample_prices
 
@@ -90,7 +90,7 @@ def align(
 def prices_for(load: pd.Series, prices: pd.Series) -> pd.Series:
     """`prices` on the index of `load`, all of which they must cover."""
     prices = check_series(prices, "The price series")
-    if not prices.index.equals(load.index):
+    if not same_stamps(prices, load):
         prices = align(load, prices).prices
         if len(prices) < len(load):
             raise InputError(
@@ -168,7 +168,8 @@ def _weeks_to_same_season(load: pd.Series, prices: pd.Series) -> int:
 
     years = range(load_start.year - end.year, load_end.year - start.year + 1)
     best = max((round(n * 365.25 / 7) for n in years), key=overlap)
-    return best if overlap(best) >= DAY else round((load_start - start) / WEEK)
+    enough = min(DAY, load_end - load_start)
+    return best if overlap(best) >= enough else round((load_start - start) / WEEK)
 
 
 def _both(load: pd.Series, prices: pd.Series) -> str:

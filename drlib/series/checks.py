@@ -85,6 +85,14 @@ def require_whole(
     return data
 
 
+def same_stamps(one: pd.Series | pd.DataFrame, other: pd.Series | pd.DataFrame) -> bool:
+    """`Index.equals`, which in pandas 2 fails if one index counts in finer units."""
+    a, b = one.index, other.index
+    if isinstance(a, pd.DatetimeIndex) and isinstance(b, pd.DatetimeIndex) and a.unit != b.unit:
+        a, b = a.as_unit("ns"), b.as_unit("ns")
+    return bool(a.equals(b))
+
+
 def nearly_complete(loads: pd.DataFrame) -> pd.Series:
     """Which meters can be summed: one gap is a gap in the whole sum."""
     return loads.notna().mean() >= NEARLY_COMPLETE

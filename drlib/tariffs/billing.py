@@ -212,11 +212,10 @@ def _piece(tariff: Tariff, first: pd.Timestamp, step: pd.Timedelta) -> pd.Timede
 def _notes(table: pd.DataFrame, schedule: _Schedule) -> tuple[str, ...]:
     tariff, notes = schedule.tariff, list(schedule.tariff.notes)
     if parts := table.loc[table["part_month"], "month"].drop_duplicates().tolist():
-        monthly = tariff.standing_charge or tariff.minimum or tariff.demand or tariff._has_tiers
-        notes.append(
-            f"The load covers only part of {' and '.join(f'{month:%B %Y}' for month in parts)}."
-            + " Monthly charges and tiers are in proportion." * bool(monthly)
-        )
+        notes.append(f"The load covers only part of {' and '.join(f'{m:%B %Y}' for m in parts)}.")
+        monthly = tariff.standing_charge and tariff.standing_per == "month"
+        if monthly or tariff.minimum or tariff.demand or tariff._has_tiers:
+            notes.append("In a part month, monthly charges and tiers are in proportion.")
     if (gaps := table[table["missing_hours"] > 0]).size:
         notes.append(
             f"Not billed, for lack of a reading or a price: {gaps['missing_hours'].sum():,.10g} "

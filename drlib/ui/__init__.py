@@ -5,6 +5,7 @@ from drlib.ui.controls import Choice, Control, Day, Slider, Toggle
 from drlib.ui.page import Page
 from drlib.ui.picker import Data
 from drlib.ui.study import Study
+from drlib.ui.text import Text
 
 __all__ = [
     "Answer",
@@ -21,5 +22,6 @@ __all__ = [
     "Slider",
     "Study",
     "Table",
+    "Text",
     "Toggle",
 ]

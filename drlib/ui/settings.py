@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 from drlib.errors import InputError
 from drlib.ui.controls import Control, inputs_of
 from drlib.ui.picker import NONE, Data
+from drlib.ui.text import Text
 from drlib.ui.widgets import LOCK, set_visible
 
 LINK_LIMIT = 4000
@@ -201,4 +202,4 @@ def parts_of(control: Control) -> dict[str, str]:
 
 
 def _is_upload(control: Control) -> bool:
-    return isinstance(control, Data) and control.is_private
+    return isinstance(control, Data | Text) and control.is_private

@@ -1,19 +1,23 @@
 """A page whose controls, data preparation and sentences are ready, and which waits for a model."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from dataclasses import is_dataclass
 from functools import cache, wraps
 from types import SimpleNamespace
 from typing import Any
 
+import pandas as pd
 from IPython import get_ipython
 
 from drlib.errors import InputError
+from drlib.results import Result, workbook
 from drlib.ui.blocks import Answer, Notice, Progress, flatten
 from drlib.ui.controls import Control, inputs_of
 from drlib.ui.page import Function, Page, publisher
 from drlib.ui.views import steps_of
 
 RETURNED = "what the dashboard's function returned"  # no cell can name it
+SENTENCES = ("answer", "text", "notice", "source")
 Drafts = Callable[["Study"], Iterable[Any]]
 
 
@@ -57,6 +61,7 @@ class Study(Page):
             self.derive(function)
         self._toolbar.scripted = True
         self._toolbar.handle("script", self._send_script)
+        self._toolbar.handle("workbook", self._send_workbook)
 
     @property
     def result(self) -> Any:
@@ -71,6 +76,18 @@ class Study(Page):
     def script(self) -> str:
         """A short Python script that gives the present result."""
         return str(publisher("script")(self))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """What “Download workbook” saves: the present result's tables, and its settings."""
+        result, part = self.result, self._dashboard
+        if isinstance(result, list) and all(map(is_dataclass, result)):
+            result = pd.DataFrame(result)
+        if not isinstance(result, Result | pd.DataFrame | pd.Series):
+            raise InputError("The dashboard's function gives no result or table to save.")
+        said = [block["text"] for block in part.view.final() if block["type"] in SENTENCES]
+        settings = pd.DataFrame(self.listing(part).values(), columns=["setting", "value"])
+        tables = result.tables() if isinstance(result, Result) else {"Detail": result}
+        return {"Answer": pd.DataFrame({"answer": said})} | tables | {"Settings": settings}
 
     def trial(self, **values: Any) -> Any:
         """What the dashboard's function gives with `values` in place of the page's own."""
@@ -134,6 +151,13 @@ class Study(Page):
             self._toolbar.send({"do": "script", "text": self.script()})
         except InputError as reason:
             self._toolbar.send({"do": "script", "problem": str(reason)})
+
+    def _send_workbook(self, *_: Any) -> None:
+        try:
+            content = workbook(self.tables())
+            self._toolbar.send({"do": "workbook", "name": f"{self.name}.xlsx"}, [content])
+        except InputError as reason:
+            self._toolbar.send({"do": "workbook", "problem": str(reason)})
 
 
 def one_a_notebook(make: Callable[[], Study]) -> Callable[[], Study]:

@@ -22,7 +22,7 @@ def ragged(rng, step, days=70):
 def test_estimate(name):
     rng, compared = np.random.default_rng(list(name.encode())), 0
     for _ in range(8):
-        load = ragged(rng, rng.choice(["30min", "1h"]))
+        load = ragged(rng, str(rng.choice(["30min", "1h"])))
         dates = load.index.normalize().unique()
         holidays = list(dates[rng.random(70) < 0.05])
         events = list(dates[rng.random(70) < rng.choice([0, 0.1, 0.8])])

@@ -49,6 +49,11 @@ def test_links_reset_and_downloads(new_tab, tmp_path):
     assert download(tab, "PNG").startswith(b"\x89PNG")
     assert b"(synthetic)" in download(tab, "SVG")
 
+    book = io.BytesIO(download(tab, "Download workbook"))
+    sheets = pd.read_excel(book, sheet_name=None, engine="calamine")
+    assert sheets["Answer"]["answer"][0] == tab.answer()
+    assert sheets["Settings"]["value"].str.contains("home_03_kwh").any()
+
     brief = tmp_path / "brief.html"
     brief.write_bytes(download(tab, "Download brief"))
     reader = new_tab().page

@@ -14,7 +14,7 @@ from tests.support import REAL_DATA, needs_real_data, open_page, shown, text_of
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 def test_the_files_are_what_the_generator_makes(example):
     made, read = example.make().iloc[:, 0], datasets.example(example.name).values
-    assert read.index.equals(made.index)
+    assert (read.index == made.index).all()
     assert np.corrcoef(read, made)[0, 1] > 0.99999
 
 

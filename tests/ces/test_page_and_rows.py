@@ -1,11 +1,15 @@
 """What the page and the replication rows conclude."""
 
+import json
+
+import numpy as np
 import pytest
 
-from drlib import replication
+from drlib import replication, tariffs, words
 from drlib.ces.demand import FITTED_FLOOR
 from drlib.replication import Verdict
 from tests.support import open_page, shown, text_of
+from tests.tariffs.sam import random_record
 
 
 def test_verdicts():
@@ -37,6 +41,36 @@ def test_the_answer_sets_the_paper_beside_london():
     answer = text_of(shown(page), "answer")
     assert "falls by 1.6%" in answer
     assert "new peak" not in answer
+
+
+def test_the_bills_section_sets_four_tariffs_side_by_side():
+    page = open_page("ces")
+
+    def table():
+        blocks = shown(page, "bills")
+        return {row[0]: row[1:] for b in blocks if b["type"] == "table" for row in b["rows"]}
+
+    rows, result = table(), page.result
+    assert list(rows) == ["Flat", "Time of use", "Dynamic", "The example"]
+    assert rows["Flat"] == ["$3.31"] * 3  # 33.1 kWh at 10 cents
+    before, _, after = (cell.split()[0] for cell in rows["Time of use"])
+    assert [before, after] == [
+        words.money(x, "USD") for x in (result.bill_before, result.bill_after)
+    ]
+
+    page.set(own="price = 100\ncurrency = 'KRW'")
+    assert table()["Flat"][0] == table()["Your own"][0] == "₩3,314"
+    assert "no exchange rate" in text_of(shown(page, "bills"), "notice")
+    assert "own=price" in page.settings.query()
+
+    record = random_record(np.random.default_rng(0))
+    page.set(own=json.dumps(record))
+    total = tariffs.bill(page["load"], tariffs.from_urdb(record))["total"].sum()
+    assert table()["Your own"][0].startswith(words.money(total, "USD"))
+    assert "own" not in page.settings.query()  # too long for a link
+
+    page.set(own="price = 1\nvat = 0.2")
+    assert len(table()) == 3 and "'vat'" in text_of(shown(page, "bills"), "notice")
 
 
 @pytest.mark.parametrize(

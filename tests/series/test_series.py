@@ -142,3 +142,10 @@ def test_an_hour_that_only_the_prices_repeat_is_averaged_and_noted():
     both = series.align(ramp("2024-10-27", 24), ramp("2024-10-27", 25, zone="Europe/Paris"))
     assert both.prices.tolist()[:4] == [0, 1, 2.5, 4]
     assert "repeats an hour that the load's does not, on 2024-10-27" in both.notes[-1]
+
+
+def test_prices_move_onto_a_single_day_in_its_own_season():
+    day = pd.Series(1.0, pd.date_range("2016-02-01", periods=24, freq="h"))
+    index = pd.date_range("2013", "2015", freq="h")
+    both = series.align(day, pd.Series(index.month, index), move_prices=True)
+    assert both.prices.tolist() == [2] * 24

@@ -72,7 +72,7 @@ def test_part_months_and_gaps_are_reported():
     totals = [5 + 200 + 2 * 160 + 4, np.nan, 10 + 400 + 2 * 296 + 8]
     assert bills["total"].tolist() == pytest.approx(totals, nan_ok=True)
     assert "only part of April 2024" in bills.attrs["notes"][0]
-    assert "768 hours" in bills.attrs["notes"][1]
+    assert "768 hours" in bills.attrs["notes"][2]
 
 
 def test_a_portfolio_on_a_price_series_or_a_number():

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from drlib import InputError, cba, ces, compare, cpp, datasets, tariffs
+from drlib import InputError, cba, ces, compare, cpp, datasets, flexibility, tariffs
 from drlib.tariffs import Demand, Tariff
 
 TWO_PRICES = Tariff(0.1, {(17, 22): 0.3})
+USD = flexibility.Terms(fixed_cost=0)
 EVENT = "2014-01-28 17:00", "2014-01-28 19:00"
 
 
@@ -45,7 +46,16 @@ def test_every_form_gives_the_same_results(load, prices):
         event = cba.evaluate(load, prices, *EVENT, cba.Programme("Mine", tariff, "USD"), draws=5)
         shared = compare.prepare(load, prices, events=2, tariff=tariff).time_of_use
         assert shared.iloc[17] / shared.iloc[16] == pytest.approx(3)
-        found[-1] += [event.cost.mean(), shared.max()]
+        moved = flexibility.reschedule(load, tariff, 0.8 * load, 1.2 * load)
+        cash = flexibility.balance(
+            load, prices, 0.8 * load, 1.2 * load, retail=tariff, terms=USD
+        ).cash
+        found[-1] += [
+            event.cost.mean(),
+            shared.max(),
+            moved.iloc[17],
+            cash["explicit_benefit"].item(),
+        ]
     assert found[1:] == [pytest.approx(found[0])] * len(found[1:])
     paper = ces.Tariff()
     tables = (ces.design(load, tariff, [2, 5], 0.2, -1) for tariff in (paper, paper.to_tariff()))
@@ -67,6 +77,7 @@ def test_a_model_says_what_it_cannot_use(load, prices):
     event = cba.evaluate(load, 0.1, *EVENT, cba.Programme("Mine", standing), draws=5)
     assert "standing charge" in event.notes[0]
     assert "standing charge" in ces.evaluate(load, standing, 0, 0).notes[0]
+    assert "standing charge" in flexibility.reschedule(load, standing, 0, load).attrs["notes"][0]
     plan = design(load, prices, base_rate=standing)
     assert plan.gain == design(load, prices).gain
     assert "standing charge" in plan.notes[0] and "tax" in plan.notes[1]
@@ -96,6 +107,19 @@ def test_demand_is_another_name_for_load(load, prices):
     given = cpp.evaluate(demand=load, starts=new.starts, peak_rate=new.peak_rate, **terms)
     assert old.gain == new.gain == given.gain == new.settle(demand=load).gain
     assert cpp.regret(new, demand_forecast=load, price_forecast=prices)["regret"] == 0
+
+
+def test_flexibility_gives_a_table_and_takes_a_plain_number():
+    setup, changes = flexibility.Setup(), {"Dearer": {"level": 1.5}, "Wider": {"spread": 2}}
+    *_, last = flexibility.sweep(setup, changes, scenarios=1)
+    pd.testing.assert_frame_equal(flexibility.sweep_table(setup, changes, scenarios=1), last)
+    assert flexibility.appraise(500, 5000)["payback_years"].item() == 10
+
+
+def test_stamps_match_whatever_unit_they_count_in(load):
+    finer = load.set_axis(load.index.as_unit("ns"))
+    assert flexibility.reschedule(load, TWO_PRICES, finer, finer).tolist() == load.tolist()
+    assert ces.summarise(load, finer, TWO_PRICES).peak_fall == 0
 
 
 def test_whole_bills_before_and_after_a_response():

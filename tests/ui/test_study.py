@@ -1,9 +1,13 @@
 """A ready page: its result, edits to its cell, provisional answers and the kept case."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from drlib import InputError, pages
 from drlib.publishing import prose
+from drlib.results import workbook
 from tests.support import open_page, run, run_in_kernel, shown, text_of
 
 
@@ -36,6 +40,16 @@ def test_a_cell_may_add_blocks_of_its_own_or_show_another_result():
 def test_there_is_no_result_before_the_model():
     with pytest.raises(InputError, match="no result yet"):
         _ = pages.ces().result
+
+
+@pytest.mark.parametrize("name", ["ces", "compare"])
+def test_a_page_s_workbook_holds_its_answer_detail_and_settings(name):
+    page = open_page(name)
+    sheets = pd.read_excel(io.BytesIO(workbook(page.tables())), None, engine="calamine")
+    assert sheets["Answer"]["answer"][0] == text_of(shown(page), "answer")
+    assert len(sheets["Detail"]) > 1 and "(synthetic)" in " ".join(
+        map(str, sheets["Settings"]["value"])
+    )
 
 
 def test_a_section_keeps_its_controls_when_its_cell_runs_again():

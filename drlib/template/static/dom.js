@@ -51,10 +51,10 @@ export function whenAttached(node, action) {
 
 export function reply(model, name) {
   return new Promise((resolve) => {
-    model.on("msg:custom", function listen(message) {
+    model.on("msg:custom", function listen(message, buffers) {
       if (message.do !== name) return;
       model.off("msg:custom", listen);
-      resolve(message);
+      resolve({ ...message, buffers });
     });
   });
 }

@@ -1,4 +1,4 @@
-// The link in the address bar, the script, the kept case, the brief, and the notice of a lost kernel.
+// The link in the address bar, the script, the kept case, the downloads, and the notice of a lost kernel.
 import { button, make, reply, save, whenAttached } from "./dom.js";
 import { picture } from "./charts.js";
 import { PlainBlock } from "./blocks.js";
@@ -68,7 +68,9 @@ export function toolbar(model, el) {
     said.textContent = "";
     download.disabled = false;
   });
-  buttons.append(download, said);
+  buttons.append(download);
+  if (model.get("scripted")) buttons.append(button("Download workbook", (event) => saveWorkbook(model, said, event.target)));
+  buttons.append(said);
 
   let removeDock;
   const stopWaiting = whenAttached(el, () => {
@@ -95,6 +97,17 @@ async function copyScript(model, said) {
     save("script.py", text, "text/x-python");
     said.textContent = "Saved the script as a file.";
   }
+}
+
+async function saveWorkbook(model, said, pressed) {
+  pressed.disabled = true;
+  said.textContent = "Preparing the workbook…";
+  const sent = reply(model, "workbook");
+  model.send({ do: "workbook" });
+  const { name, problem, buffers } = await sent;
+  if (!problem) save(name, buffers[0], "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet");
+  said.textContent = problem ?? "";
+  pressed.disabled = false;
 }
 
 // The brief has no scripts, so its charts go in as pictures.
