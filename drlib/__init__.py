@@ -6,6 +6,7 @@ Load is kWh in the interval, prices are per kWh, and a series is indexed by inte
 from drlib.errors import InputError
 from drlib.lazy import submodules
 from drlib.reading import read_events, read_load, read_portfolio, read_prices, read_temperature
+from drlib.reading.tariff import read_tariff
 
 __all__ = [
     "InputError",
@@ -13,6 +14,7 @@ __all__ = [
     "read_load",
     "read_portfolio",
     "read_prices",
+    "read_tariff",
     "read_temperature",
 ]
 

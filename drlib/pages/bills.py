@@ -1,6 +1,5 @@
 """The price-response page's section on bills: four tariffs for one meter."""
 
-import json
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 from drlib import ces, charts, series, tariffs, ui, words
 from drlib.datasets import Dataset
 from drlib.errors import InputError
+from drlib.reading.tariff import parse_tariff
 from drlib.series.clock import DAY
 
 EXAMPLE = """# An invented example. Edit it.
@@ -86,7 +86,7 @@ def offers(
         return Offers(load, named, ())
     label = "The example" if own == EXAMPLE else "Your own"
     try:
-        yours = _parsed(own, market.prices)
+        yours = parse_tariff(own, market.prices)
         cost = ces.bills(load, {label: yours}, 0, 0).at[label, "before"]
     except InputError as reason:
         return Offers(load, named, (f"Your own tariff is left out. {reason}",))
@@ -118,7 +118,8 @@ def bills(
         if name == "Flat":
             return "the flat tariff is cheapest"
         saving = words.quantity(1 - totals[name] / flat, "share")
-        return f"{'the dynamic tariff' if name == 'Dynamic' else name.lower()} is cheapest, at {saving} below flat"
+        called = "the dynamic tariff" if name == "Dynamic" else name.lower()
+        return f"{called} is cheapest, at {saving} below flat"
 
     def shown(total: float) -> str:
         change = words.percent(total / flat - 1, 1, signed=True)
@@ -136,13 +137,3 @@ def bills(
         [ui.Notice(note) for note in offers.notices],
         " ".join([*market.notes, *costs.attrs["notes"]]) or None,
     ]
-
-
-def _parsed(text: str, wholesale: pd.Series) -> tariffs.Tariff:
-    if not text.lstrip().startswith("{"):
-        return tariffs.from_toml(text, wholesale=wholesale)
-    try:
-        record = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"It is not valid JSON: {error}.") from None
-    return tariffs.from_urdb(record)

@@ -62,7 +62,7 @@ def test_rescheduling_refuses_what_it_cannot_use():
         ((load, load.shift(1), 0, 2), "price series has gaps"),
         ((load, load, np.nan, 2), "finite number"),
         ((load, load, "0", 2), "must be of type"),
-        ((load, 0.2, 0, 2), "prices must be of type Series"),
+        ((load, [0.2], 0, 2), "a Series of prices"),
         ((load[:0], load, 0, 2), "at least two"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -1,5 +1,6 @@
 """Tariffs from TOML and from URDB records. PySAM checks the bills of the second kind."""
 
+import json
 import os
 from importlib.util import find_spec
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drlib import InputError, datasets, read_portfolio, tariffs
+from drlib import InputError, datasets, read_tariff, tariffs
 from drlib.tariffs import Demand, Period, Tariff, Tier, Times
 from tests.support import REAL_DATA, needs_real_data
 from tests.tariffs import sam
@@ -97,6 +98,15 @@ def test_what_does_not_change_the_bill_is_accepted():
     assert "annualmincharge" in tariffs.bill(HOURS, knowingly).attrs["notes"][0]
 
 
+def test_a_file_of_either_kind(tmp_path):
+    (tmp_path / "a.toml").write_text("price = 0.2", encoding="utf-8-sig")
+    (tmp_path / "b.json").write_text(json.dumps({"items": [RECORD]}))
+    assert read_tariff(tmp_path / "a.toml") == Tariff(0.2)
+    assert read_tariff(str(tmp_path / "b.json")) == tariffs.from_urdb(RECORD)
+    with pytest.raises(InputError, match="Cannot open"):
+        read_tariff(tmp_path / "c.toml")
+
+
 def test_net_metering_is_refused_only_for_a_meter_that_exports():
     tariff = tariffs.from_urdb(RECORD | {"dgrules": "Net Metering"})
     assert (tariffs.bill(HOURS, tariff)["total"] > 0).all()
@@ -150,7 +160,8 @@ def test_pysam_spreads_a_daily_charge_evenly_over_the_months():
 @needs_pysam
 @needs_real_data
 def test_pysam_agrees_on_the_real_buildings():
-    loads = read_portfolio(REAL_DATA / "cambridge_buildings_2019.csv.gz").dropna(axis=1)
+    loads = pd.read_csv(REAL_DATA / "cambridge_buildings_2019.csv.gz", index_col=0).dropna(axis=1)
+    loads.index = pd.date_range("2019", periods=8760, freq="h")
     record = sam.random_record(np.random.default_rng(9), 40)
     ours, theirs = against_pysam(sam.on_sam_year(loads), record)
     assert ours.shape == (27, 12) and ours == pytest.approx(theirs, abs=0.005)

@@ -1,0 +1,39 @@
+"""A tariff from a file, or from its text: TOML, or the JSON of a URDB record."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from drlib.errors import InputError, check_kind
+from drlib.tariffs import Tariff, from_toml, from_urdb
+
+
+def read_tariff(
+    path: str | os.PathLike[str], *, wholesale: pd.Series | None = None, ignore: Iterable[str] = ()
+) -> Tariff:
+    """A Tariff from a file. docs/tariffs.md describes both kinds.
+
+    path       a TOML file, or a JSON file with a record of OpenEI's Utility Rate Database
+    wholesale  prices per kWh, for a TOML file that passes them through; none by default
+    ignore     fields of a record to leave out knowingly; none by default
+    """
+    try:
+        text = Path(check_kind("path", path, str, os.PathLike)).read_text(encoding="utf-8-sig")
+    except OSError as error:
+        raise InputError(f"Cannot open {str(path):.200}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not text in UTF-8. Save it as that.") from None
+    return parse_tariff(text, wholesale, ignore)
+
+
+def parse_tariff(text: str, wholesale: pd.Series | None, ignore: Iterable[str] = ()) -> Tariff:
+    if not text.lstrip().startswith("{"):
+        return from_toml(text, wholesale=wholesale)
+    try:
+        record = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The tariff is not valid JSON: {error}.") from None
+    return from_urdb(record, ignore=ignore)
