@@ -23,7 +23,7 @@ def read_tariff(
     try:
         text = Path(check_kind("path", path, str, os.PathLike)).read_text(encoding="utf-8-sig")
     except OSError as error:
-        raise InputError(f"Cannot open {str(path):.200}: {error.strerror}.") from None
+        raise InputError(f"Cannot open {path!s:.200}: {error.strerror}.") from None
     except UnicodeDecodeError:
         raise InputError(f"{path} is not text in UTF-8. Save it as that.") from None
     return parse_tariff(text, wholesale, ignore)
