@@ -16,6 +16,7 @@ from drlib.locations import EXAMPLES
 from drlib.reading.glance import holds
 from drlib.reading.limits import FILES, UPLOADS
 from drlib.reading.options import HELP, KINDS
+from drlib.reading.tables.table import unique_names
 from drlib.reading.values.units import given_unit
 from drlib.series import fill_gaps, national_holidays
 from drlib.series.checks import nearly_complete
@@ -211,8 +212,10 @@ def read(
     if isinstance(path, str | os.PathLike):
         file = Path(path)
         return Entry(file.name, file.name, file, False, country, options).open(kind, column)
-    files = {str(file): Path(file) for file in path}
-    label = label_of([file.name for file in files.values()])
+    files = dict(
+        zip(unique_names([Path(file).name for file in path]), map(Path, path), strict=True)
+    )
+    label = label_of(list(files))
     return Entry(label, label, files, False, country, options).open(kind, column)
 
 

@@ -7,7 +7,7 @@ import ast
 import contextlib
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from drlib.datasets.catalog import examples
@@ -110,12 +110,15 @@ class _Writer:
         entry, kind, parts = control.choice
         column, gaps = parts.pop("column", None), parts.pop("gaps", None)
         options = {"kind": "portfolio" if column == SUM else kind}
+        name: str | list[str] | None
         if name := next((k for k, e in examples().items() if e.source == entry.source), None):
             opener, remark = "example", "A synthetic example."
         else:
             opener, remark = "read", "Put the path to your copy of the file here."
             name = entry.label if control.is_private else entry.key
-            options |= {"country": entry.country or "", **entry.options, **parts}
+            if isinstance(entry.source, Mapping):
+                name, remark = list(entry.source), "Put the paths to your copies of the files here."
+            options |= {"country": entry.country or "", **entry.options_for(kind), **parts}
             column = column or options.get("column")
             options.pop("column", None)
         given = [name] if column in (None, SUM) else [name, column]

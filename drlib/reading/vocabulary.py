@@ -63,6 +63,7 @@ TARIFF, COST, VOLUME, MARKET = map(Words, ["tariff", "cost", "volume", "market"]
 GAS, FLUID, REACTIVE, OTHER = map(Words, ["gas", "fluid", "reactive", "other"])
 TEMPERATURE, EVENT, YES, NO = map(Words, ["temperature", "event", "yes", "no"])
 SUM, PEAK, VALUE, LABEL, ASIDE = map(Words, ["sum", "peak", "value", "label", "aside"])
+GRID = Words("grid")
 LOAD = Words("use", "energy", "power")
 BAND = Words("band", "tariff")
 PRICE = Words("price", "tariff")

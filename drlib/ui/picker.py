@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib import charts, words
 from drlib.datasets import Dataset, Entry, catalog
-from drlib.datasets.catalog import FILLS
+from drlib.datasets.catalog import FILLS, label_of
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
 from drlib.reading.options import KINDS
@@ -17,8 +17,9 @@ from drlib.reading.values.units import LOAD_UNITS, TEMPERATURE_UNITS, price_unit
 from drlib.series import step_of
 from drlib.series.checks import describe_step
 from drlib.ui.controls import Control, dropdown, offer
+from drlib.ui.upload import Upload
 from drlib.ui.views import View, is_strict
-from drlib.ui.widgets import Upload, box, fold, set_visible
+from drlib.ui.widgets import box, fold, set_visible
 
 UPLOAD, NONE, SUM = "upload", "none", "(sum)"
 # A control's title is typeset, so it never holds a file's own words. The question is shown as text.
@@ -82,7 +83,7 @@ class Data(Control):
         files.observe(lambda _: self._choose_file(), "value")
         super().__init__(name, label, files, default=default, **common)
         self._about = fold("How it was read", self._preview.panel)
-        self.box.children = (*self.box.children, self._extras, Upload(self.upload), self._about)
+        self.box.children = (*self.box.children, self._extras, Upload(self.upload_all), self._about)
 
     @property
     def value(self) -> Dataset | None:
@@ -106,8 +107,13 @@ class Data(Control):
         return self._entries[self._key], self._kind, {k: v for k, v in self._parts.items() if v}
 
     def upload(self, file_name: str, content: bytes) -> None:
-        """The file stays in this kernel's memory, and nowhere else."""
-        self._entries[UPLOAD] = Entry(UPLOAD, file_name, content)
+        """Take `content` as a viewer's file called `file_name`."""
+        self.upload_all({file_name: content})
+
+    def upload_all(self, files: Mapping[str, bytes]) -> None:
+        """Take one or more `files`, by name. They stay in this kernel's memory alone."""
+        source = dict(files) if len(files) > 1 else next(iter(files.values()))
+        self._entries[UPLOAD] = Entry(UPLOAD, label_of(list(files)), source)
         self._last_read = None
         self._open(UPLOAD, {})
         self.on_change()
@@ -219,7 +225,8 @@ class Data(Control):
         elif self._kind != "portfolio":
             columns = {str(name): str(name) for name in table.columns}
             first = found.column or ("" if self.is_private else next(iter(columns)))
-            columns |= {SUM: "All of them, summed"} if self._summed and meters.shape[1] > 1 else {}
+            can_sum = self._summed or (self.is_private and self._kind == "load")
+            columns |= {SUM: "All of them, summed"} if can_sum and meters.shape[1] > 1 else {}
             title = "Meter" if self._kind == "load" else "Column"
             menus["column"] = title, ({} if first else {"": "Choose…"}) | columns
             column = self._parts["column"] = self._parts.get("column") or first

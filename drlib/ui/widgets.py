@@ -11,7 +11,6 @@ import traitlets
 
 from drlib.assets import asset
 
-UPLOAD_LIMIT = 50 * 2**20
 ASSETS = ("kit.css", "vega.js", "kit.js")
 # Every widget would otherwise bring a Layout of its own, which doubles what a page must load.
 LAYOUT = ipywidgets.Layout()
@@ -88,26 +87,3 @@ class Toolbar(KitWidget):
 
     def __init__(self) -> None:
         super().__init__("toolbar")
-
-
-class Upload(KitWidget):
-    """Takes a file in pieces, since one large message would break the page's connection."""
-
-    limit = traitlets.Int(UPLOAD_LIMIT).tag(sync=True)
-
-    def __init__(self, receive: Callable[[str, bytes], None]) -> None:
-        super().__init__("upload")
-        self._deliver, self._pieces = receive, bytearray()
-        self.handle("piece", self._take)
-
-    def _take(self, message: dict[str, Any], buffers: list[bytes]) -> None:
-        if message.get("first"):
-            self._pieces = bytearray()
-        piece = b"".join(buffers)
-        fits = len(self._pieces) + len(piece) <= UPLOAD_LIMIT
-        if fits:
-            self._pieces += piece
-        if fits and message.get("last"):
-            content, self._pieces = bytes(self._pieces), bytearray()
-            self._deliver(str(message.get("name"))[:120], content)
-        self.send({"do": "taken", "fits": fits})

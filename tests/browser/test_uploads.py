@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from drlib.ui.widgets import UPLOAD_LIMIT
+from drlib.ui.upload import UPLOAD_LIMIT
 from tests.browser.driver import Server, wait_until
 from tests.reading.files import table, use
 
@@ -63,6 +63,25 @@ def test_a_question_is_a_control_and_its_answer_changes_the_page(new_tab):
     with tab.new_answer():
         tab.choose("meter", "end", nth=2)
     wait_until(lambda: "interval ends" in preview(tab))
+
+
+def test_several_files_are_joined(new_tab):
+    tab = new_tab().open("baselines")
+    upload(tab, "whole.csv", meter())
+    whole = tab.answer()
+    upload(tab, "bill.pdf", b"%PDF-1.7")
+    files = [
+        {
+            "name": f"{month}.csv",
+            "mimeType": "text/csv",
+            "buffer": table("time,kWh", "{t},{v}", part),
+        }
+        for month, part in WEEKS.groupby(WEEKS.index.month)
+    ]
+    with tab.new_answer():
+        tab.control("meter").locator("input[type=file]").set_input_files(files)
+    assert tab.answer() == whole
+    wait_until(lambda: "(4 in all)" in preview(tab))
 
 
 def test_the_page_lives_on_after_a_refusal(new_tab):

@@ -109,6 +109,19 @@ def test_an_upload_is_a_file_name_and_its_words_stay_text(tmp_path, monkeypatch)
     assert_same(page, script.replace(repr(name), "'mine.csv'"))
 
 
+def test_several_uploads_are_a_list_of_files(tmp_path, monkeypatch):
+    table = pd.read_csv(EXAMPLES / "homes.csv.gz", usecols=range(2))
+    halves = {"early.csv": table[:9000], "late.csv": table[9000:]}
+    files = {name: half.to_csv(index=False).encode() for name, half in halves.items()}
+    page = open_page("cba")
+    page.settings.controls["meter"].upload_all(files)
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    monkeypatch.chdir(tmp_path)
+    assert repr(list(files)) in page.script()
+    assert_same(page)
+
+
 EDITED = """
 import numpy as np
 from dataclasses import replace as changed

@@ -194,7 +194,13 @@ def _names(above: list[Row], first: Row, column: int, width: int) -> tuple[Row, 
         pairs = list(zip(upper, lower + [""] * len(upper), strict=False))
         is_labelled = _at(upper, column, _names_time) and not _is_date("".join(upper[1:2]))
         is_bare = not _at(lower, column, _names_time)
-        if _is_unit_row(lower, column) and (is_labelled or (is_bare and not upper[column])):
+        # Under a full header, the row of units may give formats such as hh:mm too.
+        is_full = all(upper[: len(lower)]) and not any(is_number(c) or _is_date(c) for c in upper)
+        has_formats = (
+            is_labelled and is_full and len(lower) > 3 and any(map(_is_only_a_unit, lower))
+        )
+        has_units = _is_unit_row(lower, column) and (is_labelled or (is_bare and not upper[column]))
+        if has_units or (has_formats and all(len(cell) <= 20 for cell in lower)):
             return [_with_unit(name, unit) for name, unit in pairs], 2 + skipped
         if _is_unit_row(upper, column) and not upper[column] and all(upper[column + 1 :]):
             return [_with_unit(name, unit) for unit, name in pairs], 2 + skipped
@@ -211,7 +217,8 @@ def _names(above: list[Row], first: Row, column: int, width: int) -> tuple[Row, 
 
 def _speaks_of_data(row: Row, column: int) -> bool:
     """A short row with no known word could as well be someone's name and street."""
-    known = (vocabulary.TIME, vocabulary.YEAR, vocabulary.LOAD, vocabulary.PRICE, vocabulary.VALUE)
+    known = [vocabulary.TIME, vocabulary.YEAR, vocabulary.LOAD, vocabulary.PRICE, vocabulary.VALUE]
+    known += [vocabulary.TEMPERATURE, vocabulary.EVENT]
     if len(row) > 3 or not _at(row, column, bool):
         return True
     return any(
@@ -221,6 +228,6 @@ def _speaks_of_data(row: Row, column: int) -> bool:
 
 def _with_unit(name: str, unit: str) -> str:
     unit = unit.strip("()[] ")
-    if unit and re.search(rf"[(\[]{re.escape(unit)}[)\]]", name):
+    if is_missing(unit) or re.search(rf"[(\[]{re.escape(unit)}[)\]]", name):
         return name
     return f"{name} ({unit})" if name and unit else name or unit

@@ -56,7 +56,8 @@ def find_times(table: Table, options: Options, publisher: Publisher) -> Times:
     if dates and (parts := clocks or _period_columns(table, forms)):
         stamps = [n for n in stamps if not words.BOOKKEEPING(table.names[n])]
         least = max(_variety(table, dates[0], parts[0]) / 2, 2)
-        stamps = [n for n in stamps if _variety(table, n) > least]
+        stamps = [n for n in stamps if _variety(table, n) > least and _keeps_time(table, n)]
+        dates = [n for n in dates if not (_seconds_of(table, n) > 0).any()] or dates
     if options.time is not None:
         name = check_choice("time column", options.time, [table.names[n] for n in forms])
         chosen = table.names.index(name)
@@ -90,6 +91,17 @@ def find_times(table: Table, options: Options, publisher: Publisher) -> Times:
 def _variety(table: Table, *positions: int) -> int:
     """How many different cells, or pairs of cells, the first rows have."""
     return len(set(zip(*(table.columns[n].iloc[:2000].tolist() for n in positions), strict=True)))
+
+
+def _seconds_of(table: Table, position: int) -> np.ndarray:
+    """The times of day in a column's first cells."""
+    cells = table.sample(position).iloc[:100]
+    return read_fields(cells.astype(str).to_numpy(dtype=object)).seconds
+
+
+def _keeps_time(table: Table, position: int) -> bool:
+    """Whether stamps fall on whole minutes, as those of when a row was written do not."""
+    return bool((np.maximum(_seconds_of(table, position), 0) % 60 == 0).mean() > 0.5)
 
 
 def _beside(table: Table, times: Times, dated: list[int], timed: list[int]) -> list[int]:
@@ -283,7 +295,11 @@ def _period_columns(table: Table, forms: dict[int, str]) -> list[int]:
 def _counts_a_day(table: Table, position: int) -> bool:
     """Whether a column runs through a day's intervals, whatever its header's language."""
     name, first = table.names[position], table.columns[position].iloc[:300]
-    if first.dtype.kind != "i" or words.SERIES(name) or words.IDENTIFIER(name) or parse_unit(name):
+    if words.SERIES(name) or words.IDENTIFIER(name) or parse_unit(name):
+        return False
+    if first.dtype == object and not words.SERIES(str(first.iloc[0])):
+        first = pd.Series(_period_numbers(first))
+    elif first.dtype.kind != "i":
         return False
     cycles = (np.arange(len(first)) % n + first.iloc[0] for n in PER_DAY if n < len(first))
     return first.iloc[0] in (0, 1) and any((first == cycle).all() for cycle in cycles)
@@ -295,7 +311,7 @@ def _period_numbers(column: pd.Series) -> np.ndarray:
     codes, cells = pd.factorize(column)
     # Such as "HE 7", "2b", "7時", or a range with any sign in it.
     pattern = re.compile(
-        r"(?i)\s*(?:he?|sp|p|hour|hora)? ?([0-9]{1,6}(?:[.,][0-9]+)?)"
+        r"(?i)\s*[^\W\d]{0,8} ?([0-9]{1,6}(?:[.,][0-9]+)?)"
         r"(?:[ab*xh時시]|[^\d:.,]{1,5}[0-9]{1,2}h?)?\s*"
     )
     matches = (pattern.fullmatch(str(cell)) for cell in cells)

@@ -1,6 +1,7 @@
 """Rows without a time: titles, totals and blanks are left out, and anything else is an error."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from drlib.reading import vocabulary
 from drlib.reading.tables.numbers import is_missing, is_number, some_numbers
 from drlib.reading.tables.table import Table
 from drlib.reading.times.columns import Times
+from drlib.reading.times.patterns import DAY
 from drlib.reading.values.units import parse_unit
 
 LONGEST_FOOTER = 3  # rows of numbers with no label
@@ -28,7 +30,7 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
     part = np.zeros(len(table), dtype=int) if table.part is None else table.part
     lasts = dict(pd.Series(dated).groupby(part[dated]).max())  # each file may have its footer
     columns = [table.cells(n, rows).tolist() for n in range(len(table.names))]
-    dropped, unlabelled = set(), 0
+    dropped, unlabelled = set(), Counter[int]()
     for row, cells in zip(rows, zip(*columns, strict=True), strict=True):
         last = lasts.get(part[row], len(table))
         stamp = " ".join(str(cells[n]).strip() for n in times.columns if not is_missing(cells[n]))
@@ -44,8 +46,8 @@ def dated_rows(table: Table, times: Times) -> tuple[Table, Times]:
         ):
             is_harmless = True
         elif row > last:
-            unlabelled += has_numbers and not stamp
-            is_harmless = not _is_stamp_like(stamp) and unlabelled <= LONGEST_FOOTER
+            unlabelled[part[row]] += has_numbers and not stamp
+            is_harmless = not _is_stamp_like(stamp) and unlabelled[part[row]] <= LONGEST_FOOTER
         else:
             if len(text) > 1 and not has_numbers and any(map(parse_unit, text)):
                 raise InputError(
@@ -77,11 +79,10 @@ def _sums_its_neighbours(table: Table, times: Times, undated: np.ndarray, row: i
     at = int(np.searchsorted(undated, row))
     above = np.arange(undated[at - 1] + 1 if at else 0, row)
     below = np.arange(row + 1, undated[at + 1] if at + 1 < len(undated) else len(table))
+    runs = [above, below, above[times.clock[above] // DAY == times.clock[row - 1] // DAY]]
     for position in [n for n in range(len(table.names)) if n not in times.columns][:12]:
         if (total := some_numbers(table, position, np.array([row]))[0]) > 0:
-            sums = (
-                np.nansum(some_numbers(table, position, r)) for r in (above, below) if r[3:].size
-            )
+            sums = (np.nansum(some_numbers(table, position, r)) for r in runs if r[3:].size)
             if any(np.isclose(total, other, rtol=0.002) for other in sums):
                 return True
     return False

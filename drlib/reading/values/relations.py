@@ -47,7 +47,7 @@ def relate(
     main, meant = [name for name in filled if name not in asides], None
     if kind == "load" and len(main) > 1:
         some = frame.iloc[:SAMPLE] if len(filled) > FEW else frame
-        for find in [] if is_sum_asked else (_copies, _generation, _nets, _totals):
+        for find in [] if is_sum_asked else (_copies, _generation, _nets, _totals, _idle):
             asides |= find(some, main, series, asides) if len(main) > 1 else {}
             main = [name for name in main if name not in asides]
         if len(main) > 1 and (is_sum_asked or _are_bands(frame, main)):
@@ -131,13 +131,15 @@ def _copies(
         for other in others:
             if units[other] != units[name] and _close(values, frame[other].to_numpy(), 0.015):
                 found[name] = Verdict(Role.COPY, f"it is {other} in another unit")
-            elif _sums_each_day(frame[name], frame[other]):
-                found[name] = Verdict(Role.COPY, f"it is the sum of {other} for each day")
+            elif _is_coarser(frame[name], frame[other]):
+                found[name] = Verdict(Role.COPY, f"it sums {other} over longer steps")
     return found
 
 
-def _sums_each_day(coarse: pd.Series, fine: pd.Series) -> bool:
-    """Whether a column holds each day's total: once, on every row, or as it builds up."""
+def _is_coarser(coarse: pd.Series, fine: pd.Series) -> bool:
+    """Whether a column has the same sum in fewer rows, or each day's total on every row."""
+    if 0 < 1.9 * (coarse.abs() > 0).sum() < (fine.abs() > 0).sum():
+        return bool(np.isclose(coarse.sum(), fine.sum(), rtol=0.001))
     coarse, fine = coarse.iloc[:SAMPLE], fine.iloc[:SAMPLE]
     if not coarse.max() > 2 * fine.max():
         return False
@@ -192,6 +194,11 @@ def _nets(
         found = {name: verdict for name, verdict in found.items() if not words.SERIES(name)}
     values = {name: frame[name].to_numpy()[:SAMPLE] for name in frame.columns[: 2 * FEW]}
     exports = [name for name in values if name in asides and asides[name].role is Role.EXPORT]
+    imports = [name for name in main if words.GRID(name) and name in values]
+    for name in main if len(imports) == 1 else []:
+        is_gross = name in values and name not in imports and is_general(name)
+        if is_gross and not (values[name] < 0.98 * values[imports[0]]).any():
+            found[name] = Verdict(Role.TOTAL, f"it covers {imports[0]} and the home's own power")
     for name in main:
         if name not in values or (words.USE(name) and not (values[name] < 0).any()):
             continue
@@ -244,6 +251,18 @@ def _sums_some(total: np.ndarray, parts: np.ndarray) -> bool:
     return bool(np.linalg.matrix_rank(parts[rows][:, taken]) > 1)
 
 
+def _idle(
+    frame: pd.DataFrame, main: list[str], series: Series, _: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    """Channels of nothing but zeros, beside one meter's use."""
+    if len(main) > FEW or any(words.BAND(name) or words.SERIES(name) for name in main):
+        return {}
+    idle = [name for name in main if not frame[name].any()]
+    rest = [name for name in main if name not in idle]
+    is_one = len(rest) == 1 or (idle and rest and _are_bands(frame, rest))
+    return dict.fromkeys(idle if is_one else [], Verdict(Role.UNKNOWN, "it is zero throughout"))
+
+
 def _are_bands(frame: pd.DataFrame, names: list[str]) -> bool:
     """Whether the series take turns, with zeros or blanks, as day and night use do."""
     if len(names) > FEW:
@@ -264,9 +283,14 @@ def _are_bands(frame: pd.DataFrame, names: list[str]) -> bool:
         return False
     if (~np.isnan(values)).sum(axis=1).max() == 1 or all(map(words.USE, names)):
         return True
+    if active.any(axis=1).mean() <= 0.9:
+        return False
     # Import and export take turns too, but export stops before the evening.
-    by_day_only = [not _by_hour(frame[name])[np.r_[:6, 19:24]].any() for name in names]
-    return bool(active.any(axis=1).mean() > 0.9) and not any(by_day_only)
+    by_day = [name for name in names if not _by_hour(frame[name])[np.r_[:6, 19:24]].any()]
+    if by_day and len(names) == 2:
+        question = f"{by_day[0]} runs only by day, so it may be export or a band. Which is the use?"
+        raise AmbiguousInput(question, "column", [*names, PLUS.join(names)])
+    return True
 
 
 def _with_sum(frame: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, str]:

@@ -68,7 +68,7 @@ class Column:
 FLOWS = (Role.USE, Role.BAND, Role.REGISTER, Role.NET, Role.EXPORT, Role.FORECAST)
 NO_EVIDENCE = Verdict(Role.UNKNOWN, "neither its name nor its values say what it is")
 HEAD = 400  # rows that are looked at in order
-_OBIS = re.compile(r"(?<![\d.])(?:(\d)-\d+:)?(\d\d?)[._](\d\d?)[._]\d(?![\d.])")
+_OBIS = re.compile(r"(?<![\d.])(?:(\d)[-.]\d+[:.])?(\d\d?)[._](\d\d?)[._]\d(?:\.255)?(?![\d.])")
 _SIGNED = re.compile(r"(?<![^\W_])(?:([APRQ])([+-])|([+-])([APRQ]))(?![^\W_])")
 _MAINS = (50, 60, 120, 230, 400)  # hertz and volts
 

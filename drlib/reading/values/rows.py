@@ -99,7 +99,10 @@ def _day_sums(key: np.ndarray, clock: np.ndarray, values: np.ndarray) -> np.ndar
     late = clock % DAY >= DAY - 60
     rows = np.flatnonzero((clock % DAY == 0) | late)
     rows = rows[np.lexsort((values[rows], key[rows]))]
-    rows = rows[late[rows] | (np.diff(key[rows], prepend=-1) == 0) | _is_alone(key, rows)]
+    # Where stamps are ends, the first midnight has no other row.
+    is_first = (key == key.min()) & (values == values[key == key.min()].max())
+    is_first &= values > 4 * np.median(values)
+    rows = rows[late[rows] | (np.diff(key[rows], prepend=-1) == 0) | is_first[rows]]
     if not len(rows) or 4 * len(rows) > len(key):
         return found
     rest = np.delete(np.arange(len(key)), rows)
@@ -114,8 +117,3 @@ def _day_sums(key: np.ndarray, clock: np.ndarray, values: np.ndarray) -> np.ndar
             found[:] = False
             found[rows[is_sum]] = True
     return found
-
-
-def _is_alone(key: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The file's first midnight has no other row where stamps are ends."""
-    return (key[rows] == key.min()) & (np.count_nonzero(key == key.min()) == 1)

@@ -19,6 +19,7 @@ from drlib.reading.values.units import (
     Unit,
     find_currency,
     given_unit,
+    multiples_in,
     parse_unit,
     price_units,
     temperature_unit,
@@ -182,6 +183,12 @@ def _apply_context(
     for column in bare:
         n = column.position
         beside = next((u for u in unit_columns if u > n), next(iter(unit_columns), None))
+        # With numbers on both its sides, a column of units speaks of those just before it.
+        is_between = any(c.position + 1 == beside for c in bare) and bare[-1].position > (
+            beside or 0
+        )
+        if is_between and column.role is Role.UNKNOWN and n + 1 != beside and not is_asked:
+            continue
         if beside is not None and (units := fitting(column, in_rows[beside])):
             found.units[n] = units[0]
             if table.columns[beside].nunique() > 1:
@@ -295,7 +302,7 @@ def _settle_kind(
         find_currency(c.name) or currency for c in unknown if c in fitting.get("price", [])
     ]
     choices = {
-        "load": LOAD_UNITS,
+        "load": [*multiples_in(unknown[0].name), *LOAD_UNITS],
         "price": [unit for code in dict.fromkeys(currencies) for unit in price_units(code)],
         "temperature": TEMPERATURE_UNITS,
     }

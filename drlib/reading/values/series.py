@@ -16,6 +16,7 @@ from drlib.reading.tables.table import Table, unique_names
 from drlib.reading.times.columns import Times
 from drlib.reading.times.instants import Instants, Rows, settle
 from drlib.reading.values import plausibility
+from drlib.reading.values.codes import spelt_out
 from drlib.reading.values.grid import regular
 from drlib.reading.values.meters import (
     Meter,
@@ -41,6 +42,7 @@ def build(
     limits: Limits,
     file_name: str,
 ) -> Reading:
+    table = spelt_out(table)
     columns = assign(table, times)
     selection = select(table, columns, options, publisher, file_name)
     kind, positions, notes = selection.kind, list(selection.units), times.notes

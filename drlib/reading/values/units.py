@@ -84,8 +84,19 @@ _DEGREES = {
 
 
 def given_unit(text: str) -> Unit | None:
-    """The unit that a user names."""
+    """The unit that a user names. It may be a multiple, such as "10 MW"."""
+    match = re.fullmatch(r"(10{1,9}|0\.0{0,5}1) ?(\w+)", text.strip())
+    if match and (unit := parse_unit(match[2])):
+        return replace(unit, name=f"{match[1]} {unit.name}", scale=unit.scale * float(match[1]))
     return parse_unit(text) or temperature_unit(text, True)
+
+
+def multiples_in(header: str) -> list[str]:
+    """What a header such as "Load (10 MW)" would mean, if the number is not a rating."""
+    text = re.sub("10([²³⁴⁵⁶])", lambda power: "1" + "0" * int(words.plain(power[1])), header)
+    text = re.sub(r"(?<=\d)[, ](?=000)", "", text).replace(",", ".")
+    found = re.findall(r"(?<![\d.])(10+|0\.0*1) ?([kKMG]?Wh?)\b", text)
+    return [f"{times} {unit}" for times, unit in found if given_unit(f"{times} {unit}")]
 
 
 def temperature_unit(text: str, is_temperature: bool) -> Unit | None:
