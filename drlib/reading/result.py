@@ -53,7 +53,7 @@ class Reading:
         """The series meant, or that of `column`, from its first reading to its last."""
         if (column := column or self.column) is None:
             meters = list(self.meters().columns)
-            can_add = self.kind == "load" and len(meters) <= MOST_TO_ADD
+            can_add = self.kind == "load" and 1 < len(meters) <= MOST_TO_ADD
             choices = [*self.values.columns, *[PLUS.join(meters)] * can_add]
             question = f"The file has {self.values.shape[1]} {self.kind} columns. Which is meant?"
             raise AmbiguousInput(question, "column", choices)

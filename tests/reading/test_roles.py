@@ -208,6 +208,13 @@ def test_a_channel_that_takes_over_by_day_is_a_question():
     assert_same(read_load(content, column=ask.value.choices[-1]), USE)
 
 
+def test_a_small_constant_is_asked_about_and_never_added():
+    content = frame({"Qx": 1, "Zy": USE})
+    assert list(read_portfolio(content, **KWH)) == ["Zy"]
+    with pytest.raises(AmbiguousInput, match="Qx, Zy"):
+        read_load(content, **KWH)
+
+
 def test_two_registers_that_take_turns():
     dials = {f"T{n} kWh": 4000 + (USE * on).cumsum() for n, on in enumerate([BY_DAY, ~BY_DAY], 1)}
     assert_same(read_load(frame(dials | {"L1 max W": OTHER})), USE[1:].shift(-1, "30min"))

@@ -14,7 +14,7 @@ from drlib.reading import vocabulary as words
 from drlib.reading.options import PLUS
 from drlib.reading.publishers import Publisher
 from drlib.reading.values.roles import Role, Verdict, is_general, named, named_role
-from drlib.reading.values.units import Unit
+from drlib.reading.values.units import Unit, parse_unit
 
 Series: TypeAlias = dict[str, tuple[str, Unit]]  # by name: its column's header, and its unit
 FEW = 8  # so many series may be the channels of one meter; more are a portfolio
@@ -47,7 +47,7 @@ def relate(
     main, meant = [name for name in filled if name not in asides], None
     if kind == "load" and len(main) > 1:
         some = frame.iloc[:SAMPLE] if len(filled) > FEW else frame
-        for find in [] if is_sum_asked else (_copies, _generation, _nets, _totals, _idle):
+        for find in [] if is_sum_asked else (_copies, _generation, _nets, _totals, _flat, _idle):
             asides |= find(some, main, series, asides) if len(main) > 1 else {}
             main = [name for name in main if name not in asides]
         if len(main) > 1 and (is_sum_asked or _are_bands(frame, main)):
@@ -61,7 +61,8 @@ def relate(
             unknown = Verdict(Role.UNKNOWN, f"nothing shows that it adds to {general[0]}")
             asides |= {name: unknown for name in main if name not in general}
             main = general
-    meant = main[0] if len(main) == 1 else meant
+    is_open = any(verdict == _FLAT for verdict in asides.values())
+    meant = main[0] if len(main) == 1 and not is_open else meant
     currencies = {name: series[name][1].currency for name in frame.columns}
     if len(set(currencies.values())) > 1:
         if meant is None:
@@ -249,6 +250,21 @@ def _sums_some(total: np.ndarray, parts: np.ndarray) -> bool:
     if taken.sum() < 2 or not _close(total, parts[:, taken].sum(axis=1), 0.002):
         return False
     return bool(np.linalg.matrix_rank(parts[rows][:, taken]) > 1)
+
+
+_FLAT = Verdict(Role.UNKNOWN, "it never changes, so it may be a code or a steady load")
+
+
+def _flat(
+    frame: pd.DataFrame, main: list[str], series: Series, _: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    """Small constants in a wide table, with no unit of their own, beside a meter or two."""
+    if len(main) > FEW:
+        return {}
+    flat = [name for name in main if frame[name].nunique() == 1 and frame[name].any()]
+    if not 0 < len(main) - len(flat) < 3:
+        return {}
+    return {n: _FLAT for n in flat if series[n][0] == n and not parse_unit(n)}
 
 
 def _idle(

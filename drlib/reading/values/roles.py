@@ -204,7 +204,7 @@ def _by_values(
     if distinct == 1:
         if is_whole and some[0] >= (1000 if varying else 1e7):
             return Verdict(Role.IDENTIFIER, "it is the same whole number on every row")
-        return Verdict(Role.LABEL, "it is constant") if 0 < varying < 3 else None
+        return Verdict(Role.LABEL, "it is constant") if 0 < varying < 3 and some[0] >= 10 else None
     if not others or varying < 2:
         return None
     if not is_whole:

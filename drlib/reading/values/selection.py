@@ -114,7 +114,8 @@ def _may_hold(column: Column, kind: str) -> bool:
     if kind == "price" and column.role in FLOWS:  # such as "Export rate"
         return words.TARIFF(column.name) and column.verdict == named(column.name)
     if kind == "load" and column.role in UNSAID:
-        return find_currency(column.name, is_sure=True) is None
+        last = column.name.replace("_", " ").split()[-1].strip("()[]")
+        return not (last.isalpha() or len(last) == 1) or find_currency(last, is_sure=True) is None
     return column.role in (*ROLES[kind], Role.LABEL)
 
 

@@ -52,7 +52,8 @@ _SPELT = {
 }
 # "in 1000 kWh" is a unit of its own, which the user is asked to convert or to name.
 _MULTIPLIED = re.compile(
-    r"(?:[(\[]|\b(?:in|en) )\s*(?:1[,. ]?0+|0[.,]0*1|'?000s?)\s*[kmg]?w|[x×*] ?10+\b(?! ?min)"
+    r"(?:[(\[]|\b(?:in|en) )"
+    r"\s*(?:10*(?:[,. ]000)+|10+|0[.,]0*1|'?000s?)\s*[kmg]?w|[x×*] ?10+\b(?! ?min)"
     r"|wh? ?/ ?10+\b(?! ?m)|\b(?:thousands?|millions?|tsd|mio|milliers?)\b|(?:\b천|백만) ?[kmg]w"
     r"|\b(?:mil|miles|mila|tys|tus|tusen|duizend|bin|mln|тыс|млн)\b\.? ?[kmg]?w|10\^?\d\W*[kmg]w"
 )
