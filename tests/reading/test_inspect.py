@@ -51,6 +51,8 @@ def test_real_series_match_their_check_values():
     homes = reading.read(REAL_DATA / "london_households_2013.csv.gz")
     assert homes.meters().shape == (17_519, 21) and homes.summary()["missing"] == 3101 - 21
     assert homes.values["MAC000002_kwh"].sum() == pytest.approx(4214.4, abs=0.05)
+    buildings = reading.read_portfolio(REAL_DATA / "cambridge_buildings_2019.csv.gz")
+    assert buildings.shape[1] == 101 and buildings.sum().sum() == pytest.approx(86_980_590.2)
     france = reading.read_load(REAL_DATA / "france_load.csv")
     assert france["2016-01-18 19:00"] == 88_731_000 / 2 and france.isna().sum() == 4
 

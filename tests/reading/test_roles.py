@@ -208,6 +208,14 @@ def test_a_channel_that_takes_over_by_day_is_a_question():
     assert_same(read_load(content, column=ask.value.choices[-1]), USE)
 
 
+def test_a_meters_number_is_no_part_of_its_unit():
+    names = [f"b{n}_kwh" for n in (1, 10, 100, 104, 1000, 10000)] + ["bin_kwh", "Ron (kWh)"]
+    assert (
+        list(read_portfolio(frame({name: use(144, seed=n) for n, name in enumerate(names)})))
+        == names
+    )
+
+
 def test_a_small_constant_is_asked_about_and_never_added():
     content = frame({"Qx": 1, "Zy": USE})
     assert list(read_portfolio(content, **KWH)) == ["Zy"]

@@ -114,10 +114,11 @@ def some_numbers(table: Table, position: int, rows: np.ndarray) -> np.ndarray:
     """Some of a column as floats, for a first look. Whatever is not a number is missing."""
     column = table.columns[position]
     if column.dtype.kind in "iuf":
-        return column.to_numpy()[rows].astype(float)
-    codes, cells = pd.factorize(table.cells(position, rows).astype(object))
-    mark = table.decimal or decimal_mark(cells)[0] or "."
-    numbers = np.array([*(_number(cell, mark) for cell in cells), np.nan])[codes]
+        numbers = column.to_numpy()[rows].astype(float)
+    else:
+        codes, cells = pd.factorize(table.cells(position, rows).astype(object))
+        mark = table.decimal or decimal_mark(cells)[0] or "."
+        numbers = np.array([*(_number(cell, mark) for cell in cells), np.nan])[codes]
     return np.where(np.abs(numbers) > LARGEST, np.nan, numbers)
 
 

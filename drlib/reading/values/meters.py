@@ -65,7 +65,7 @@ def find_meters(
         # A name may be written only on the first row of its block.
         cells = table.columns[column.position]
         codes, labels = pd.factorize(
-            cells.ffill() if column in named else cells, use_na_sentinel=False
+            cells.ffill().bfill() if column in named else cells, use_na_sentinel=False
         )
         if not 1 < len(labels) <= len(table) / 2:
             continue

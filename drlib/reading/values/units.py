@@ -55,7 +55,7 @@ _MULTIPLIED = re.compile(
     r"(?:[(\[]|\b(?:in|en) )"
     r"\s*(?:10*(?:[,. ]000)+|10+|0[.,]0*1|'?000s?)\s*[kmg]?w|[x×*] ?10+\b(?! ?min)"
     r"|wh? ?/ ?10+\b(?! ?m)|\b(?:thousands?|millions?|tsd|mio|milliers?)\b|(?:\b천|백만) ?[kmg]w"
-    r"|\b(?:mil|miles|mila|tys|tus|tusen|duizend|bin|mln|тыс|млн)\b\.? ?[kmg]?w|10\^?\d\W*[kmg]w"
+    r"|\b(?:tys|tusen|duizend|mln|тыс|млн|miles de)\b\.? ?[kmg]?w|(?:10\^|[(\[]10)\d ?[kmg]w"
 )
 
 
