@@ -9,7 +9,17 @@ import pytest
 from drlib.locations import PACKAGE
 
 BASE = {"errors", "lazy", "locations", "words", "cheapest", "series", "tariffs", "results"}
-MODELS = {"baselines", "cba", "cpp", "ces", "aggregator", "flexibility", "compare", "impact"}
+MODELS = {
+    "baselines",
+    "cba",
+    "cpp",
+    "ces",
+    "aggregator",
+    "flexibility",
+    "compare",
+    "impact",
+    "appraisal",
+}
 FILES = {"reading", "datasets"}
 PAGES = BASE | MODELS | FILES | {"charts", "replication"}
 MAY_IMPORT = {

@@ -6,7 +6,18 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from drlib import aggregator, baselines, cba, ces, charts, cpp, flexibility, impact, words
+from drlib import (
+    aggregator,
+    appraisal,
+    baselines,
+    cba,
+    ces,
+    charts,
+    cpp,
+    flexibility,
+    impact,
+    words,
+)
 from drlib.charts.parts import finish, tip
 from drlib.errors import InputError
 from drlib.results import Result
@@ -14,6 +25,7 @@ from drlib.results import Result
 MOST_LINES = 7  # as many as the theme has colours
 
 _RESULTS: dict[type, Callable[[Any], Any]] = {
+    appraisal.Appraisal: lambda result: charts.appraisal.balance(result),
     baselines.Estimate: lambda result: charts.baselines.event_day(result),
     cba.Result: lambda result: charts.cba.plane(result),
     cpp.Design: lambda result: charts.cpp.events(result, result.currency),

@@ -1,4 +1,4 @@
-"""Wholesale prices under the same weather and calendar as the English homes and buildings."""
+"""National load and wholesale prices, under the weather and calendar of the English homes."""
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,28 @@ def prices() -> pd.DataFrame:
     return pd.DataFrame({"price_gbp_per_mwh": price}, index)
 
 
+def load() -> pd.DataFrame:
+    rng, index = np.random.default_rng(4), shapes.year_index(meters.YEAR, "1h", meters.ZONE)
+    hours, day, winter = clock_hours(index), shapes.day_number(index), shapes.winter(index)
+    working, cold = shapes.at_work(index, meters.COUNTRY), np.maximum(14 - meters.weather(index), 0)
+    awake = 1 / (1 + np.exp(1.1 * (6.6 + 1.3 * ~working - hours)) + np.exp(0.9 * (hours - 21.8)))
+    evening = (3.2 + 3.2 * winter) * shapes.bump(hours, 18.4 - 1.1 * winter, 1.6)
+    gw = 25 + (9.5 + 5.5 * working) * awake + evening + 1.6 * winter + 0.42 * cold
+    gw += 0.7 * shapes.spells(rng, day[-1] + 1, 0.8)[day] + 0.3 * shapes.spells(rng, len(gw), 0.7)
+    return pd.DataFrame({"load_mw": 1000 * gw}, index)
+
+
 EXAMPLES = [
+    Example(
+        "english_load",
+        "A British-like national load",
+        meters.COUNTRY,
+        load,
+        """Hourly MW for the year of `homes`, under the same weather: a working day, winter
+        evenings, heating and persistent noise. Its mean and peak are set to resemble Great
+        Britain's in 2013.""",
+        decimals=0,
+    ),
     Example(
         "english_prices",
         "English wholesale prices",
@@ -32,5 +53,5 @@ EXAMPLES = [
         cost carries morning and evening peaks and spells of wind. Cold, calm working evenings
         spike, and windy nights can go negative. Every level is assumed, not fitted.""",
         decimals=2,
-    )
+    ),
 ]

@@ -1,0 +1,238 @@
+"""Markets as data. Each input is a dated figure with its source, or an assumption, with a range."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import NamedTuple
+
+import pandas as pd
+
+from drlib import words
+from drlib.errors import InputError, check_choice, check_kind, check_number
+
+
+class About(NamedTuple):
+    label: str
+    unit: str  # ¤ stands for an amount of money
+    least: float = 0
+    most: float = 1e15
+    is_whole: bool = False
+
+
+ABOUT = {
+    "capacity": About("Value of capacity", "¤ a kW-year"),
+    "hours": About("Scarce hours", "hours a year", 1, 1000, True),
+    "network": About("Value of networks", "¤ a kW-year"),
+    "losses": About("Losses", "share", 0, 0.5),
+    "peaker": About("A peaker's running cost", "¤ a MWh"),
+    "carbon_value": About("Harm from carbon", "¤ a tonne"),
+    "carbon_price": About("Carbon already priced", "¤ a tonne"),
+    "response": About("Response, against trials", "share", 0, 3),
+    "passive": About("Passive homes' response", "share", 0, 1),
+    "rebate_response": About("Response to a rebate", "share", 0, 1),
+    "volunteers": About("Homes that volunteer", "share", 0.001, 1),
+    "stay": About("Homes that stay by default", "share", 0.001, 1),
+    "drop_out": About("Homes that leave each year", "share", 0, 1),
+    "overpaid": About("Rebates paid, over true cut", "times", 0, 20),
+    "setup": About("Cost of setting up", "¤"),
+    "recruit": About("Cost of a recruit", "¤ a home"),
+    "notify": About("Cost of default enrolment", "¤ a home"),
+    "running": About("Running cost", "¤ a home a year"),
+    "device": About("Cost of a device", "¤ a home"),
+    "device_running": About("Running a device", "¤ a home a year"),
+    "reward": About("Reward for a device", "¤ a home a year"),
+    "meter": About("Cost of a smart meter", "¤ a home"),
+    "years": About("Life of the programme", "years", 1, 30, True),
+    "discount": About("Discount rate", "share", 0, 0.3),
+    "pilot": About("Your pilot's cut", "share", 0, 1),
+}
+PER_EURO = {"EUR": 1.0, "GBP": 0.85, "USD": 1.1, "KRW": 1500.0}  # assumed, and round
+
+
+@dataclass(frozen=True)
+class Input:
+    """One figure of an appraisal.
+
+    value      the central figure
+    low, high  the ends of its plausible range
+    basis      where it comes from, with the date; by default it is your own
+    sourced    whether a source gives the central figure; by default it is an assumption
+    """
+
+    value: float
+    low: float
+    high: float
+    basis: str = "Your own figure."
+    sourced: bool = False
+
+    def __post_init__(self) -> None:
+        low, high = check_number("An input's low", self.low), check_number("Its high", self.high)
+        check_number("An input's value, to lie in its range,", self.value, low, high)
+
+
+@dataclass(frozen=True)
+class Market:
+    """What things cost in one place, and how its homes behave.
+
+    name        as pages show it
+    currency    a code such as "GBP"
+    inputs      an Input for each name that `to_frame` lists
+    yearly_kwh  an assumed home's use, for `typical_home` where no homes are metered
+    """
+
+    name: str
+    currency: str
+    inputs: Mapping[str, Input]
+    yearly_kwh: float
+
+    def __post_init__(self) -> None:
+        if missing := [key for key in ABOUT if key not in self.inputs and key != "pilot"]:
+            raise InputError(f"The market lacks {', '.join(missing)}. Start from own_market.")
+        for key, given in self.inputs.items():
+            about = ABOUT[check_choice("input", key, list(ABOUT))]
+            for end in (check_kind(key, given, Input).low, given.high):
+                check_number(key, end, about.least, about.most)
+
+    def with_inputs(self, **inputs: float | Input) -> "Market":
+        """A copy with some `inputs` changed, by name. An Input brings its own range, and a bare
+        number moves the old range in proportion."""
+        changed = dict(self.inputs)
+        for key, new in inputs.items():
+            if isinstance(new, Input):
+                changed[key] = new
+                continue
+            old, about = self.inputs[check_choice("input", key, list(self.inputs))], ABOUT[key]
+            if (value := check_number(key, new, about.least, about.most)) != old.value:
+                ends = [
+                    end * value / old.value if old.value else end for end in (old.low, old.high)
+                ]
+                low, high = max(ends[0], about.least), min(ends[1], about.most)
+                changed[key] = Input(value, min(low, value), max(high, value))
+        return replace(self, inputs=MappingProxyType(changed))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row an input: its label, unit, value, range and basis."""
+        symbol = words.currency(self.currency)
+        rows = {
+            key: {"label": ABOUT[key].label, "unit": ABOUT[key].unit.replace("¤", symbol)}
+            | vars(self.inputs[key])
+            for key in ABOUT
+            if key in self.inputs
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("input")
+
+
+def worded(key: str, value: float, currency: str, *, bare: bool = False) -> str:
+    """An input's value with its unit, or `bare` of all but its symbol."""
+    unit = ABOUT[key].unit
+    unit = unit[0] * (unit[0] == "¤") if bare and unit != "share" else unit
+    if unit == "share":
+        return f"{100 * value:.3g}%"
+    if "¤" in unit:
+        return unit.replace("¤", words.money(value, currency).removesuffix(".00"))
+    return f"{value:,.4g} {unit}".strip()
+
+
+_RECALLED = "Recalled from American programmes of about 2015 to 2020, and not confirmed."
+_IN_EUROS = {
+    "capacity": Input(
+        62, 0, 110, "A new gas peaker at 7% (PyPSA technology data, 2025). Range assumed.", True
+    ),
+    "hours": Input(100, 20, 250, "As E3 used for Illinois (2025). Range assumed.", True),
+    "network": Input(
+        25, 5, 100, "Within E3's figures for Illinois, $6 to $114 (2024). It varies by place."
+    ),
+    "losses": Input(
+        0.054, 0.036, 0.1, "At the margin, from NREL's Cambium (US, 2018). Top assumed.", True
+    ),
+    "peaker": Input(150, 100, 300, "A wholesale price above this is taken to pay for scarcity."),
+    "carbon_value": Input(320, 160, 480, "The UK's appraisal value, converted, give or take half."),
+    "carbon_price": Input(60, 0, 100, "What generators pay, and so pass on in wholesale prices."),
+    "response": Input(
+        1,
+        0.55,
+        1.6,
+        "The Arcturus curve (Faruqui and others, 2017), from London's trial to Sacramento's.",
+        True,
+    ),
+    "passive": Input(0.5, 0.3, 0.7, "Of a volunteer's. Arcturus implies 39% to 63%."),
+    "rebate_response": Input(0.85, 0.69, 1, "Of that to a price. Ontario found 69% (2007)."),
+    "volunteers": Input(
+        0.2, 0.05, 0.38, "Sacramento (2013). An English trial reached 38% (2018).", True
+    ),
+    "stay": Input(0.93, 0.9, 0.98, "Sacramento kept 90% to over 95% (2013), England 98% (2018)."),
+    "drop_out": Input(0.05, 0.02, 0.15, "Those who leave are not replaced."),
+    "overpaid": Input(
+        1.13, 1, 7, "One British supplier (2023). Anaheim paid almost 7 times (2005).", True
+    ),
+    "setup": Input(2e6, 0.5e6, 6e6, "Billing systems and publicity, whatever the size."),
+    "recruit": Input(45, 23, 68, _RECALLED),
+    "notify": Input(4.5, 2, 9, _RECALLED),
+    "running": Input(1, 0.3, 3, "Messages and queries, for a home with no device."),
+    "device": Input(270, 180, 360, _RECALLED),
+    "device_running": Input(20, 9, 36, _RECALLED),
+    "reward": Input(18, 0, 27, "Two American thermostat schemes pay $20 and $30 (undated)."),
+    "meter": Input(225, 200, 250, "€200 to €250 (EU Joint Research Centre, 2014).", True),
+    "years": Input(10, 5, 15, "Devices last as long, and meters 15 years."),
+    "discount": Input(0.035, 0.02, 0.08, "Real (UK Treasury, 2025). Range assumed.", True),
+}
+
+
+def own_market(currency: str = "EUR", per_euro: float | None = None) -> Market:
+    """General figures to start from. Put in your own with `Market.with_inputs`.
+
+    currency  a code; "EUR" by default
+    per_euro  how much of it a euro buys. Round rates are assumed for GBP, USD and KRW
+    """
+    if per_euro is None and currency not in PER_EURO:
+        raise InputError(
+            f"The general costs are in euros, and the prices in {currency}. "
+            "Say what a euro buys, with own_market(currency, per_euro)."
+        )
+    rate = PER_EURO[currency] if per_euro is None else check_number("per_euro", per_euro, 1e-3, 1e6)
+
+    def converted(given: Input) -> Input:
+        value, low, high = (float(f"{rate * x:.2g}") for x in (given.value, given.low, given.high))
+        return replace(given, value=value, low=low, high=high)
+
+    money = {key: converted(x) for key, x in _IN_EUROS.items() if "¤" in ABOUT[key].unit}
+    inputs = _IN_EUROS | (money if rate != 1 else {})
+    return Market("Your own market", currency, MappingProxyType(inputs), 3500)
+
+
+def _market(name: str, currency: str, yearly_kwh: float, **inputs: Input) -> Market:
+    return replace(own_market(currency).with_inputs(**inputs), name=name, yearly_kwh=yearly_kwh)
+
+
+MARKETS = MappingProxyType(
+    {
+        "gb": _market(
+            "Great Britain",
+            "GBP",
+            3400,
+            capacity=Input(
+                60, 6.44, 65, "The auction for 2028/29, and all before it (Montel).", True
+            ),
+            carbon_value=Input(
+                269, 135, 404, "The UK's appraisal value for 2024. Range assumed.", True
+            ),
+        ),
+        "pjm": _market(
+            "PJM (eastern United States)",
+            "USD",
+            10_500,
+            capacity=Input(
+                70, 11, 120, "The mean and extremes of four auctions, 2021/22 to 2026/27.", True
+            ),
+            carbon_price=Input(10, 0, 30, "Only some of its states price carbon."),
+        ),
+        "france": _market(
+            "France",
+            "EUR",
+            4700,
+            capacity=Input(
+                24, 0, 46, "The auctions' mean for 2024. It was 46 for 2023, and fell to 0.", True
+            ),
+        ),
+    }
+)

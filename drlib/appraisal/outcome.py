@@ -1,0 +1,371 @@
+"""The appraisal: which programme pays, how surely, and what would change that."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib import compare, words
+from drlib.appraisal.markets import ABOUT, MARKETS, Input, Market, own_market, worded
+from drlib.appraisal.pilots import with_pilot
+from drlib.appraisal.shifts import PROGRAMMES, Shift, Year, prepare
+from drlib.appraisal.standard_tests import ITEMS, TESTS, checked_weights, cost_tests
+from drlib.appraisal.valuing import ROWS, SPENDING, Columns, Design, ledger
+from drlib.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_flag,
+    check_kind,
+    check_number,
+    look_up,
+)
+from drlib.results import Headline, Result
+
+NONE, OWN = "none", "own"
+HOMES_SHARE = 0.4  # of a system's energy, about the most that its homes use
+FEWEST_HOMES, STEPS, REACH = 10_000, 21, 10  # a switch is sought up to REACH times an input's top
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Appraisal(Result):
+    """What `appraise` gives. Money is a present value over the programme's life, or for each
+    enrolled home a year where its name ends in `_a_home`.
+
+    year     the hours, and each programme's shift
+    market   every input, with its range and basis
+    homes    in the area, whether or not they take part
+    design   whether they join by default, volunteers get devices, and meters are installed
+    test     the key in TESTS by which it is judged, or "own"
+    without  the rows of the accounts that are left out
+    weights  with which each row of the accounts enters the net benefit
+    draws    how many cases are drawn from the ranges
+    seed     of those draws
+    notes    a sentence for each thing that a reader should know
+    """
+
+    year: Year
+    market: Market
+    homes: float
+    design: Design
+    test: str
+    without: tuple[str, ...]
+    weights: Mapping[str, float]
+    draws: int
+    seed: int
+    notes: tuple[str, ...]
+    _usual: Market  # before any input was changed
+
+    @property
+    def leader(self) -> str:
+        """The programme with the highest net benefit, even if that is a loss."""
+        return max(self._central, key=lambda key: self._central[key]["net_benefit"][0])
+
+    @property
+    def winner(self) -> str | None:
+        """The programme most worth running, or None if none pays."""
+        return self.leader if self._central[self.leader]["net_benefit"][0] > 0 else None
+
+    @property
+    def holds(self) -> float:
+        """The share of the drawn cases that have the same winner, or likewise none."""
+        return float((_winners(self.cases) == (self.winner or NONE)).mean())
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        """Each programme's net benefit in each case drawn from the ranges.
+
+        Inputs are drawn apart from each other: half below the central figure and half above,
+        and more often near it than at the ends.
+        """
+        return _net_benefits(self._drawn)
+
+    @cached_property
+    def _drawn(self) -> dict[str, Columns]:
+        steps = np.random.default_rng(self.seed).triangular(-1, 0, 1, (len(ABOUT), self.draws))
+        drawn = {
+            key: np.interp(step, [-1, 0, 1], [x.low, x.value, x.high])
+            for key, step in zip(ABOUT, steps, strict=True)
+            if (x := self.market.inputs.get(key))
+        }
+        return self._ledgers(drawn, self.year.shifts)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a programme, with each benefit and cost, and:
+
+        net_benefit, net_a_home  under the chosen test
+        cost_a_home              spent on setting up, running, meters and devices
+        break_even_a_home        the most that could be so spent, and the programme still pay
+        ceiling_a_home           the net benefit if events were called with perfect foresight
+        low_a_home, high_a_home  the middle 80% of the drawn cases
+        chance                   the share of those cases in which it pays
+        enrolled, cut_kw         the homes taking part, and the capacity credit, in the first year
+        cut                      the mean share of its use that a home cuts at a peak price, if any
+        home_years               the years that all homes spend in it, discounted
+        """
+        return self._frame.copy()
+
+    @cached_property
+    def _frame(self) -> pd.DataFrame:
+        rows = {}
+        foreseen = self._ledgers({}, self.year.foreseen)
+        for key, found in self._central.items():
+            row, drawn = {name: float(x[0]) for name, x in found.items()}, self._drawn[key]
+            net, years = row["net_benefit"], row["home_years"]
+            spent = -sum(self.weights[name] * row[name] for name in SPENDING)
+            # Someone who knew the future could still call the forecast's events.
+            ceiling = max(net, foreseen.get(key, found)["net_benefit"][0])
+            low, high = np.quantile(drawn["net_benefit"] / drawn["home_years"], [0.1, 0.9])
+            rows[key] = row | {
+                "net_a_home": net / years,
+                "cost_a_home": spent / years,
+                "break_even_a_home": (net + spent) / years,
+                "ceiling_a_home": ceiling / years,
+                "low_a_home": low,
+                "high_a_home": high,
+                "chance": (drawn["net_benefit"] > 0).mean(),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("programme")
+
+    def tests(self, programme: str | None = None) -> pd.DataFrame:
+        """`cost_tests` for one `programme`, or by default for each, with every row counted."""
+        if programme is None:
+            return pd.concat({k: self.tests(k) for k in self.year.shifts}, names=["programme"])
+        rows = self._central[check_choice("programme", programme, list(self.year.shifts))]
+        items: dict[str, Any] = dict.fromkeys(ITEMS, 0.0)
+        for key, row in ROWS.items():
+            items[row.item] += rows[key][0]
+        return cost_tests(**items)
+
+    def sizes(self) -> pd.DataFrame:
+        """Each programme's net benefit, a column each, by the number of homes in the area.
+
+        It runs up to homes that would use 40% of the system's energy. `idxmax` gives the best size.
+        """
+        most = max(HOMES_SHARE * self.year.most_homes, self.homes)
+        wide = np.geomspace(min(FEWEST_HOMES, self.homes, most / 100), most, 40)
+        homes = np.unique(np.r_[wide, np.linspace(most / 40, most, 40), self.homes].round())
+        homes = homes[homes > 0]
+        return self._nets({"homes": homes}).set_axis(pd.Index(homes, name="homes"))
+
+    def sweep(self, name: str, values: Iterable[float]) -> pd.DataFrame:
+        """Each programme's net benefit as one input moves, and the others stay.
+
+        name    the input, as `Market.to_frame` lists it
+        values  to try
+        """
+        about = ABOUT[check_choice("input", name, list(self.market.inputs))]
+        tried = np.array([check_number(name, value, about.least, about.most) for value in values])
+        if not len(tried):
+            raise InputError("Give at least one value to try.")
+        return self._nets({name: tried}).set_axis(pd.Index(tried, name=name))
+
+    def switches(self) -> pd.DataFrame:
+        """A row for each input that bears on the result, the likeliest to change it first.
+
+        `switch` is the nearest value at which the winner `becomes` another, or "none", with all
+        else as it is. It is NaN if there is none up to ten times the top of the range. `in_range`
+        says whether it is plausible. `at_low` and `at_high` give the leader's net benefit.
+        """
+        return self._switches.copy()
+
+    @cached_property
+    def _switches(self) -> pd.DataFrame:
+        inputs, now, rows = self.market.inputs, self.winner or NONE, {}
+        grids = {k: _outwards(k, x, self._usual.inputs.get(k, x)) for k, x in inputs.items()}
+        brackets = {}
+        for key, nets in self._one_at_a_time(grids).items():
+            grid, given = grids[key], inputs[key]
+            ends = nets[self.leader].to_numpy()[np.searchsorted(grid, [given.low, given.high])]
+            if np.ptp(nets.to_numpy(), axis=0).max() > 1e-9 * nets.abs().to_numpy().max():
+                rows[key] = {"at_low": ends[0], "at_high": ends[1], "switch": np.nan, "becomes": ""}
+            if len(other := np.flatnonzero(_winners(nets) != now)):
+                outside = (grid[other] < given.low) | (grid[other] > given.high)
+                far = other[np.lexsort((np.abs(grid[other] - given.value), outside))[0]]
+                near = far + (1 if grid[far] < given.value else -1)
+                if grid[far] != given.value:
+                    brackets[key] = np.linspace(grid[near], grid[far], 5 * STEPS)
+        for key, nets in self._one_at_a_time(brackets).items():
+            winners = _winners(nets)
+            first = np.append(np.flatnonzero(winners != now), len(winners) - 1)[0]
+            value = round(brackets[key][first]) if ABOUT[key].is_whole else brackets[key][first]
+            rows[key] |= {"switch": value, "becomes": winners[first]}
+        found = pd.DataFrame.from_dict(
+            rows, orient="index", columns=["at_low", "at_high", "switch", "becomes"]
+        )
+        table = self.market.to_frame().drop(columns=["basis", "sourced"]).join(found, how="inner")
+        table["in_range"] = table["switch"].between(table["low"], table["high"])
+        swing = (table["at_high"] - table["at_low"]).abs().to_numpy(float)
+        return table.iloc[np.lexsort((-swing, ~table["in_range"]))].rename_axis("input")
+
+    def _one_at_a_time(self, grids: Columns) -> dict[str, pd.DataFrame]:
+        if not grids:
+            return {}
+        moved = np.concatenate([[key] * len(grid) for key, grid in grids.items()])
+        tried = np.concatenate(list(grids.values()))
+        nets = self._nets(
+            {key: np.where(moved == key, tried, self.market.inputs[key].value) for key in grids}
+        )
+        return {key: nets[moved == key] for key in grids}
+
+    @cached_property
+    def _central(self) -> dict[str, Columns]:
+        return self._ledgers({}, self.year.shifts)
+
+    def _ledgers(self, changed: Columns, shifts: Mapping[str, Shift]) -> dict[str, Columns]:
+        values = {key: x.value for key, x in self.market.inputs.items()} | {"homes": self.homes}
+        count = max(map(len, changed.values()), default=1)
+        x = {key: np.full(count, value, dtype=float) for key, value in values.items()} | {**changed}
+        x |= {key: x[key].round() for key, about in ABOUT.items() if about.is_whole}
+        found = {key: ledger(self.year, key, s, self.design, x) for key, s in shifts.items()}
+        return {
+            key: {"net_benefit": np.sum([w * rows[r] for r, w in self.weights.items()], 0), **rows}
+            for key, rows in found.items()
+        }
+
+    def _nets(self, changed: Columns) -> pd.DataFrame:
+        return _net_benefits(self._ledgers(changed, self.year.shifts))
+
+    def _title(self) -> str:
+        name = PROGRAMMES[self.leader].phrase
+        verdict = f"the best is {name}" if self.winner else f"none pays; the nearest is {name}"
+        return f"Programmes for {self.homes:,.0f} homes, {self.market.name}: {verdict}"
+
+    def _headlines(self) -> dict[str, Headline]:
+        best, money = self._frame.loc[self.leader], self.market.currency
+        figures = {
+            "net_benefit": ("Net benefit over its life", money),
+            "net_a_home": ("Net benefit for each enrolled home", f"{money}/year"),
+            "break_even_a_home": ("The most that it could cost a home", f"{money}/year"),
+            "cost_a_home": ("What it costs a home", f"{money}/year"),
+            "cut_kw": ("Capacity credit in the first year", "kW"),
+            "chance": ("Cases in which it pays", "share"),
+        }
+        return {key: Headline(label, best[key], unit) for key, (label, unit) in figures.items()}
+
+    def _more_tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "Tests": self.tests(),
+            "Switches": self.switches(),
+            "Inputs": self.market.to_frame(),
+        }
+
+
+def appraise(
+    setting: compare.Setting | Year,
+    market: Market | str = OWN,
+    *,
+    system_load: pd.Series | None = None,
+    per_euro: float | None = None,
+    homes: float = 1_000_000,
+    by_default: bool = True,
+    automation: bool = False,
+    meters_installed: bool = True,
+    inputs: Mapping[str, float | Input] | None = None,
+    measured: Result | Input | None = None,
+    test: str | Mapping[str, float] = "trc",
+    without: Iterable[str] = (),
+    draws: int = 1000,
+    seed: int = 0,
+) -> Appraisal:
+    """Weigh each programme's benefits against its costs. They are alternatives: never add them.
+
+    setting           a year from `compare.prepare`, or from this package's `prepare`, which also
+                      takes wind, solar, carbon, a forecast and the events' number and length
+    market            a Market, or a key of `MARKETS`; by default "own", which is `own_market` in
+                      the prices' currency
+    system_load       kWh an interval, with a setting from `compare.prepare`; as in `prepare`
+    per_euro          for "own", as in `own_market`
+    homes             how many are offered the programme; a million by default
+    by_default        homes are enrolled unless they opt out, as by default; False for opt-in
+    automation        volunteers buy a device that responds for them; not by default
+    meters_installed  smart meters are there already, as by default; False charges for them
+    inputs            figures to change, by name, as in `Market.with_inputs`; none by default
+    measured          your own events' cut, as what `impact.measure` gave or as an Input of shares.
+                      It adds the programme "pilot": critical peaks at which volunteers cut so much
+    test              a key of `TESTS`, by default "trc", or your own weights for its items
+    without           rows of the accounts to leave out, such as ["service_lost"]; none by default
+    draws, seed       how many cases to draw from the ranges, and their seed; 1,000 and 0
+    """
+    if isinstance(setting, Year) and system_load is not None:
+        raise InputError("This year has its system's load already. Give the load to prepare.")
+    year = setting if isinstance(setting, Year) else prepare(setting, system_load)
+    usual = _market(market, year, per_euro)
+    market, notes = usual.with_inputs(**(inputs or {})), [*year.notes]
+    notes += _unusual(market, usual)
+    design = Design(by_default, automation, meters_installed)
+    for name, flag in design._asdict().items():
+        check_flag(name, flag)
+    if (share := check_number("homes", homes, 1) / year.most_homes) > 1:
+        raise InputError(
+            f"{homes:,.0f} of these homes would use {words.number(share, 2)} times what the whole "
+            "system supplies. Choose fewer homes, or a larger system's load."
+        )
+    if share > HOMES_SHARE:
+        notes.append(f"So many homes would use {words.percent(share)} of the system's energy.")
+    if (measured := market.inputs.get("pilot") if measured is None else measured) is not None:
+        year, cut, said = with_pilot(year, measured)
+        market, notes = market.with_inputs(pilot=cut), notes + said
+    signs = checked_weights(look_up("test", test, TESTS) if isinstance(test, str) else test)
+    names = [without] if isinstance(without, str) else without
+    left_out = tuple(check_choice("row", row, list(ROWS)) for row in names)
+    weights = {key: signs[row.item] * (key not in left_out) for key, row in ROWS.items()}
+    notes += [f"Left out of the net benefit: {ROWS[key].label.lower()}." for key in left_out]
+    name = test if isinstance(test, str) else OWN
+    draws, seed = check_count("draws", draws, 1, 100_000), check_count("seed", seed)
+    return Appraisal(
+        year,
+        market,
+        float(homes),
+        design,
+        name,
+        left_out,
+        weights,
+        draws,
+        seed,
+        tuple(notes),
+        usual,
+    )
+
+
+def _market(market: Market | str, year: Year, per_euro: float | None) -> Market:
+    currency = year.setting.wholesale.attrs.get("currency")
+    if isinstance(market, str) and check_choice("market", market, [*MARKETS, OWN]) == OWN:
+        return own_market(currency or "EUR", per_euro)
+    found = MARKETS[market] if isinstance(market, str) else market
+    if currency not in (None, check_kind("market", found, Market).currency):
+        raise InputError(
+            f"The prices are in {currency}, and the market's costs in {found.currency}. "
+            "Choose prices from that market, or choose your own market."
+        )
+    return found
+
+
+def _unusual(market: Market, usual: Market) -> list[str]:
+    """A changed input takes its range along, which would hide that it is an extreme one."""
+    far = [
+        f"{ABOUT[key].label.lower()} ({worded(key, x.low, usual.currency, bare=True)} to "
+        f"{worded(key, x.high, usual.currency, bare=True)})"
+        for key, x in usual.inputs.items()
+        if not x.low <= market.inputs[key].value <= x.high
+    ]
+    return [f"Set outside this market's usual range: {'; '.join(far)}."] if far else []
+
+
+def _net_benefits(ledgers: Mapping[str, Columns]) -> pd.DataFrame:
+    return pd.DataFrame({key: rows["net_benefit"] for key, rows in ledgers.items()})
+
+
+def _winners(nets: pd.DataFrame) -> np.ndarray:
+    values = nets.to_numpy()
+    return np.where(values.max(axis=1) > 0, nets.columns.to_numpy()[values.argmax(axis=1)], NONE)
+
+
+def _outwards(key: str, given: Input, usual: Input) -> np.ndarray:
+    """Values to try: closely across an input's range, and more loosely beyond it."""
+    about, top = ABOUT[key], max(given.high, usual.high)
+    knots = [about.least, given.low, given.value, given.high, min(REACH * top, about.most)]
+    return np.unique(np.linspace(knots[:-1], knots[1:], STEPS))

@@ -1,0 +1,57 @@
+"""A measured result, as one more programme to appraise."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from drlib import words
+from drlib.appraisal.markets import Input
+from drlib.appraisal.shifts import Shift, Year
+from drlib.errors import InputError
+from drlib.results import Result
+
+MOST_RETURNED = 2.0
+NEEDED = {"baseline_kwh", "reduction_kwh", "low_kwh", "high_kwh", "before_kwh", "after_kwh"}
+
+
+def with_pilot(year: Year, measured: Result | Input) -> tuple[Year, Input, list[str]]:
+    """The year with the programme "pilot", the share that it cuts, and notes on it."""
+    notes = [
+        "Your pilot is taken as critical peak pricing, in which volunteers cut the measured share "
+        "of these homes' use. If it used devices, choose automation, so that they are paid for."
+    ]
+    cut, returned = (measured, 1.0) if isinstance(measured, Input) else _read(measured, notes)
+
+    def added(shifts: Mapping[str, Shift]) -> dict[str, Shift]:
+        like = shifts["critical_peak"]
+        fall = np.where(like.fall < 0, returned * like.fall, like.fall)
+        return {**shifts, "pilot": replace(like, fall=fall)}
+
+    return replace(year, shifts=added(year.shifts), foreseen=added(year.foreseen)), cut, notes
+
+
+def _read(measured: Result, notes: list[str]) -> tuple[Input, float]:
+    """The cut with its interval, and the share of it that is used at another time."""
+    kwh = measured.summary() if isinstance(measured, Result) else None
+    if kwh is None or not NEEDED.issubset(kwh.index):
+        raise InputError("measured must be what impact.measure gave, or an Input of shares.")
+    if not kwh["baseline_kwh"] > 0:
+        raise InputError("The pilot's baseline is not above zero, so its cut is no share of it.")
+    shares = (kwh[["reduction_kwh", "low_kwh", "high_kwh"]] / kwh["baseline_kwh"]).clip(0, 1)
+    value, low, high = map(float, shares)
+    if math.isnan(low + high):
+        low, high = 0.0, min(2 * value, 1)
+        notes.append("The pilot's cut has no interval, so it runs from zero to twice itself.")
+    elif low == 0:
+        notes.append("The pilot's cut cannot be told from zero.")
+    cut = Input(value, min(low, value), max(high, value), "Measured, with its interval.", True)
+    # Nothing at all after the events means that those hours were not measured.
+    if low == 0 or not abs(kwh["after_kwh"]) > 0:
+        notes.append("The pilot shows no usable rebound, so all the energy is taken to come back.")
+        return cut, 1.0
+    extra = np.nansum([kwh["before_kwh"], kwh["after_kwh"]]) / kwh["reduction_kwh"]
+    returned = float(np.clip(extra, 0, MOST_RETURNED))
+    notes.append(f"As measured, {words.percent(returned)} of the pilot's cut comes back.")
+    return cut, returned

@@ -1,0 +1,270 @@
+"""A year of the system's hours, and how one volunteer home shifts under each programme."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from drlib import ces, compare, cpp, series, words
+from drlib.appraisal.evidence import FITTED_RATIOS, peak_cut
+from drlib.appraisal.scarcity import SCARCE_HOURS, call_events, forecast_load
+from drlib.compare.footing import DEAR, PAYBACK, PEAK_HOURS, elasticity_of
+from drlib.errors import InputError, check_kind, check_number
+
+
+class Name(NamedTuple):
+    label: str
+    phrase: str  # inside a sentence
+
+
+PROGRAMMES = MappingProxyType(
+    {
+        "time_of_use": Name("All-year time of use", "an all-year time-of-use tariff"),
+        "seasonal": Name("Seasonal time of use", "a seasonal time-of-use tariff"),
+        "critical_peak": Name("Critical peak pricing", "critical peak pricing"),
+        "rebate": Name("Peak-time rebate", "a peak-time rebate"),
+        "real_time": Name("Real-time pricing", "real-time pricing"),
+        "pilot": Name("Your pilot", "your pilot"),
+    }
+)
+YEAR_DAYS, MOST_MISSING, FEW_METERS = 360, 0.05, 100
+SEASONS = (12, 1, 2), (6, 7, 8)  # fixed, since picking the busiest months would take hindsight
+PEAKER_CARBON = 0.49  # kg a kWh, from a new gas peaker
+STAND_IN_HOMES = 1e8  # a system so large that no programme moves its peak
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """One volunteer with no device, for a year."""
+
+    fall: np.ndarray  # kWh an hour, negative where use rises
+    premium: np.ndarray  # what a kWh costs it, or forgoes, above the flat price
+    ratio: float  # the price ratio at which its response is read from the curve
+    is_paid: bool = False  # by a rebate, and not through its bill
+
+    @property
+    def cut(self) -> float:
+        return peak_cut(self.ratio)
+
+    @property
+    def lift(self) -> float:
+        """How many times as much a home with a device cuts."""
+        return peak_cut(self.ratio, automation=True) / self.cut
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """What `prepare` gives: all of an appraisal that no cost or take-up changes.
+
+    setting    the homes and tariffs, from `compare.prepare`
+    hours      a row an hour: the mean `home`, the `system` and its `net` load after wind and sun,
+               all in kWh, and `carbon` in kg a kWh
+    shifts     for each programme, a volunteer's change in use
+    foreseen   the same for the programmes with events, had the system's load been known
+    starts     when the events start
+    hits       the share of their hours that are among the system's 100 highest
+    best_hits  the same with perfect foresight
+    notes      a sentence for each thing that was done to the series, or that weakens them
+    """
+
+    setting: compare.Setting
+    hours: pd.DataFrame
+    shifts: Mapping[str, Shift]
+    foreseen: Mapping[str, Shift]
+    starts: pd.DatetimeIndex
+    hits: float
+    best_hits: float
+    notes: tuple[str, ...]
+
+    @property
+    def bill(self) -> float:
+        """The mean home's yearly bill at the flat price."""
+        return float(self.setting.flat * self.hours["home"].sum())
+
+    @property
+    def most_homes(self) -> float:
+        """So many of these homes would use all that the system supplies."""
+        return float(self.hours["system"].mean() / self.hours["home"].mean())
+
+    def __repr__(self) -> str:
+        return f"<Year from {self.hours.index[0]:%Y-%m-%d}, with {len(self.starts)} events>"
+
+
+def typical_home(system_load: pd.Series, yearly_kwh: float) -> pd.Series:
+    """A stand-in where no homes are metered: a home whose use follows the system's.
+
+    system_load  kWh an interval
+    yearly_kwh   the home's use in a year
+
+    Real homes are peakier than the system, so this tends to understate what they can cut.
+    """
+    load = series.resample_load(series.check_series(system_load, "The system's load"), "1h")
+    if not load.mean() > 0:
+        raise InputError("The system's load must average more than zero.")
+    return (load / load.mean() * check_number("yearly_kwh", yearly_kwh, 1) / 8760).rename("typical")
+
+
+def prepare(
+    setting: compare.Setting,
+    system_load: pd.Series | None = None,
+    *,
+    wind: pd.Series | None = None,
+    solar: pd.Series | None = None,
+    carbon: pd.Series | None = None,
+    forecast: pd.Series | None = None,
+    events: int = 20,
+    duration: int = 3,
+) -> Year:
+    """Set the homes against the system, call the events, and work out each programme's shift.
+
+    setting      a whole year of homes and wholesale prices, from `compare.prepare`
+    system_load  kWh an interval in the same year. By default the homes' own load stands in
+    wind, solar  output in kWh an interval. Plant is then scarce when the load less these is
+                 highest; by default, when the load is
+    carbon       grams of CO₂ a kWh in each interval; by default a gas peaker's in every hour
+    forecast     of the load less wind and solar, made a day ahead; by default `forecast_load`
+    events       how many may be called in the year; 20 by default, an assumption
+    duration     of each, in hours; 3 by default, an assumption
+    """
+    hours, notes = _hours(setting, system_load, {"wind": wind, "solar": solar}, carbon)
+    home, net = hours["home"], hours["net"]
+    expected = forecast_load(net, setting.holidays)
+    if forecast is not None:
+        expected = _beside(home, forecast, "forecast", notes)
+    starts = call_events(expected, events, duration)
+    if starts.empty:
+        raise InputError("The system's load never peaks, so no event would save any capacity.")
+    if len(starts) < events:
+        notes.append(f"Only {words.count(len(starts), 'event')} would cut the system's peak.")
+    called = _events(setting, home, starts, duration)
+    foreseen = _events(setting, home, call_events(net, events, duration), duration)
+
+    daily = compare.PROGRAMMES["time_of_use"].run(setting, home, compare.TRIAL).rates
+    ratio = round(float(np.max(daily) / np.min(daily)), 9)
+    if not FITTED_RATIOS[0] <= ratio <= FITTED_RATIOS[1]:
+        raise InputError(
+            f"The trials' curve covers price ratios of 2 to 35, and the time-of-use tariff has "
+            f"{ratio:.3g}. Change peak_ratio in compare.prepare."
+        )
+    live = compare.PROGRAMMES["real_time"].run(setting, home, peak_cut(DEAR))
+    shifts = {
+        "time_of_use": _two_rates(setting, home, np.asarray(daily == np.max(daily)), ratio),
+        "seasonal": _two_rates(setting, home, _season(net, setting.holidays), ratio),
+        **called,
+        "real_time": Shift(
+            (home - live.load).to_numpy(), np.asarray(live.rates) - setting.flat, DEAR
+        ),
+    }
+    scarce = (net >= net.nlargest(SCARCE_HOURS).iloc[-1]).to_numpy()
+    hits = (float(scarce[x["rebate"].premium > 0].mean()) for x in (called, foreseen))
+    return Year(setting, hours, shifts, foreseen, starts, next(hits), next(hits), tuple(notes))
+
+
+def _two_rates(setting: compare.Setting, home: pd.Series, peak: np.ndarray, ratio: float) -> Shift:
+    """A tariff that raises the flat one's revenue, with its peak cut as deep as the trials'."""
+    shape, imports = pd.Series(np.where(peak, ratio, 1.0), home.index), home.clip(lower=0)
+    rates = shape * setting.flat * imports.sum() / (shape @ imports)
+    rho = 1 - 1 / elasticity_of(peak_cut(DEAR))
+    fall = (home - ces.respond(home, rates, rho, rho)).to_numpy()
+    if (moved := fall[peak].sum()) > 0:
+        fall = fall * peak_cut(ratio) * imports[peak].sum() / moved
+    return Shift(fall, rates.to_numpy() - setting.flat, ratio)
+
+
+def _season(net: pd.Series, holidays: pd.DatetimeIndex) -> np.ndarray:
+    """The busiest run of hours, on the working days of whichever season peaks higher."""
+    month, hour = net.index.month.to_numpy(), net.index.hour.to_numpy()
+    months = max(SEASONS, key=lambda season: net[np.isin(month, season)].quantile(0.95))
+    days = np.isin(month, months) & series.working_days(net.index, holidays)
+    by_hour = net[days].groupby(hour[days]).quantile(0.9).reindex(range(24)).fillna(0).to_numpy()
+    first = np.argmax(sum(np.roll(by_hour, -n) for n in range(PEAK_HOURS)))
+    return days & ((hour - first) % 24 < PEAK_HOURS)
+
+
+def _events(
+    setting: compare.Setting, home: pd.Series, starts: pd.DatetimeIndex, duration: int
+) -> dict[str, Shift]:
+    """Critical peaks as in `compare`, and a rebate that makes a kWh in an event just as dear."""
+    first = home.index.get_indexer(starts)
+    during = np.isin(np.arange(len(home)), first[:, None] + np.arange(duration))
+    imports, extra = home.clip(lower=0), (DEAR - 1) * setting.flat
+    plan = cpp.evaluate(
+        home,
+        setting.wholesale,
+        starts,
+        base_rate=setting.flat,
+        elasticity=-peak_cut(DEAR) / (DEAR - 1),
+        peak_rate=DEAR * setting.flat,
+        duration=duration,
+        payback=PAYBACK,
+    )
+    discount = extra * imports[during].sum() / imports[~during].sum()
+    priced = Shift((home - plan.load).to_numpy(), np.where(during, extra, -discount), DEAR)
+    return {
+        "critical_peak": priced,
+        "rebate": replace(priced, premium=extra * during, is_paid=True),
+    }
+
+
+def _hours(
+    setting: compare.Setting,
+    system_load: pd.Series | None,
+    renewables: Mapping[str, pd.Series | None],
+    carbon: pd.Series | None,
+) -> tuple[pd.DataFrame, list[str]]:
+    loads = check_kind("setting", setting, compare.Setting).loads
+    home = loads.mean(axis=1)
+    if len(home) < 24 * YEAR_DAYS or home.isna().mean() > MOST_MISSING:
+        raise InputError(
+            "An appraisal needs a whole year, since a few scarce hours decide it. The homes and "
+            f"prices share {home.count() // 24} days."
+        )
+    notes = [note for note in setting.notes if "do not overlap" in note or "too many gaps" in note]
+    if list(loads.columns) == ["typical"]:
+        notes.append("No homes are metered here: each is assumed to follow the system's load.")
+    elif loads.shape[1] < FEW_METERS:
+        notes.append(f"The mean of only {words.count(loads.shape[1], 'meter')} stands for all.")
+    if not (home := home.fillna(0)).sum() > 0:
+        raise InputError("These homes export more than they use, so there is no bill to change.")
+    if system_load is None:
+        system = STAND_IN_HOMES * home
+        notes.append("The homes' own load stands in for the system's, which flatters capacity.")
+    else:
+        system = _beside(home, system_load, "system's load", notes)
+    net, table = system, {"home": home, "system": system}
+    for name, output in renewables.items():
+        if output is not None:
+            net = net - _beside(home, output, f"{name} output", notes)
+    if not net.mean() > 0:
+        raise InputError("The system's load, less any wind and solar, must average above zero.")
+    kg = pd.Series(PEAKER_CARBON, home.index)
+    if carbon is not None:
+        kg = _beside(home, carbon, "carbon intensity", notes, is_rate=True) / 1000
+        if not 0.002 < kg.mean() < 1.5:
+            raise InputError(f"carbon must be in grams a kWh, but averages {1000 * kg.mean():g}.")
+    return pd.DataFrame(table | {"net": net, "carbon": kg.fillna(kg.mean())}), notes
+
+
+def _beside(
+    home: pd.Series, other: pd.Series, name: str, notes: list[str], *, is_rate: bool = False
+) -> pd.Series:
+    """Another series in the homes' hours. It is never moved: the weather must be the same."""
+    other = series.check_series(other, f"The {name}")
+    hourly = (series.resample_prices if is_rate else series.resample_load)(other, "1h")
+    try:
+        found = series.align(home, hourly).prices.reindex(home.index)
+    except InputError:
+        found = pd.Series(math.nan, home.index)
+    if (gaps := int(found.isna().sum())) > MOST_MISSING * len(home):
+        raise InputError(
+            f"The {name} covers {found.count() // 24} days of the homes' year, which starts on "
+            f"{home.index[0]:%Y-%m-%d}. Choose series from one place and one year."
+        )
+    if gaps:
+        fate = "the mean stands in" if is_rate else "none is taken to be scarce"
+        notes.append(f"The {name} lacks {words.count(gaps, 'hour')}: {fate}.")
+    return found

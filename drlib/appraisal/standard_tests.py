@@ -1,0 +1,96 @@
+"""The five tests of California's Standard Practice Manual, held as a table of signs."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from drlib.errors import InputError, check_choice, check_count, check_number, check_numbers
+
+Tests = Mapping[str, Mapping[str, float]]
+
+ITEMS = "avoided", "running", "incentives", "bill_savings", "equipment", "service_lost", "damage"
+TESTS: Tests = MappingProxyType(
+    {
+        test: MappingProxyType(dict(zip(ITEMS, signs, strict=True)))
+        for test, signs in {
+            "trc": (+1, -1, 0, 0, -1, -1, 0),
+            "pac": (+1, -1, -1, 0, 0, 0, 0),
+            "rim": (+1, -1, -1, -1, 0, 0, 0),
+            "pct": (0, 0, +1, +1, -1, -1, 0),
+            "sct": (+1, -1, 0, 0, -1, -1, +1),
+        }.items()
+    }
+)
+VIEWPOINTS = {
+    "trc": "Everyone together (total resource)",
+    "pac": "Whoever runs it (administrator)",
+    "rim": "Other bill payers (ratepayer impact)",
+    "pct": "Homes that take part (participant)",
+    "sct": "Everyone, with carbon (societal)",
+}
+
+
+def cost_tests(
+    *,
+    avoided: float,
+    running: float,
+    incentives: float,
+    bill_savings: float,
+    equipment: float,
+    service_lost: float,
+    damage: float = 0,
+    caused: float = 1,
+    tests: Tests = TESTS,
+) -> pd.DataFrame:
+    """A row a test, with its `net` benefit and the `ratio` of its pluses to its minuses.
+
+    avoided       energy, losses, capacity and networks that need not be paid for
+    running       recruitment, running, and equipment that the programme owns
+    incentives    payments to participants
+    bill_savings  the fall in participants' bills
+    equipment     what participants buy
+    service_lost  what participants mind about using power at other times
+    damage        unpriced harm avoided, such as emissions; 0 by default
+    caused        the share of participants who would not have acted anyway; 1 by default. The
+                  rest bring no benefit, and what they are paid is a running cost, as in FLEXvalue
+    tests         for each test, each item's weight: 1, −1, 0 or a part; by default `TESTS`
+
+    Amounts are present values in one currency. A test with no costs has a ratio of NaN.
+    """
+    given = avoided, running, incentives, bill_savings, equipment, service_lost, damage
+    whole = {item: check_number(item, value) for item, value in zip(ITEMS, given, strict=True)}
+    amounts = {item: check_number("caused", caused, 0, 1) * whole[item] for item in ITEMS}
+    amounts["running"] = whole["running"] + whole["incentives"] - amounts["incentives"]
+    rows = {}
+    for test, weights in tests.items():
+        signs = checked_weights(weights)
+        plus = sum(sign * amounts[item] for item, sign in signs.items() if sign > 0)
+        minus = sum(-sign * amounts[item] for item, sign in signs.items() if sign < 0)
+        rows[test] = plus - minus, plus / minus if minus > 0 else np.nan
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["net", "ratio"], dtype=float)
+    return table.rename_axis("test")
+
+
+def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
+    """One test's weight for every item. An item that it does not name counts for nothing."""
+    if not isinstance(weights, Mapping):
+        raise InputError("A test gives each item a weight, as in {'avoided': 1, 'running': -1}.")
+    return dict.fromkeys(ITEMS, 0.0) | {
+        check_choice("item", item, ITEMS): check_number(f"The weight of {item}", weight, -1, 1)
+        for item, weight in weights.items()
+    }
+
+
+def present_value(flows: ArrayLike, rate: float, *, per_year: int = 1) -> float:
+    """What a run of amounts is worth today. The first falls today, and is not discounted.
+
+    flows     an amount for each period
+    rate      the discount rate a year, such as 0.035; a real rate for amounts in today's prices
+    per_year  the periods in a year, at each of which the rate compounds; 1 by default
+    """
+    amounts = check_numbers("flows", flows)
+    each = check_number("rate", rate, 0, 1) / check_count("per_year", per_year, 1)
+    return float(amounts @ (1 + each) ** -np.arange(len(amounts)))

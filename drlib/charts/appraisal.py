@@ -1,0 +1,284 @@
+"""Charts of the appraisal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from drlib import appraisal, words
+from drlib.appraisal import PROGRAMMES, Appraisal
+from drlib.appraisal.evidence import FITTED_RATIOS
+from drlib.appraisal.markets import worded
+from drlib.appraisal.scarcity import SCARCE_HOURS
+from drlib.charts.parts import colours, finish, tip
+from drlib.charts.theme import BLUE, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, SKY
+
+PARTS = {
+    "Capacity": (BLUE, ["capacity"]),
+    "Networks": (SKY, ["network"]),
+    "Energy": (GREEN, ["energy", "losses"]),
+    "Carbon": (MUTED, ["damage"]),
+    "Running it": (ORANGE, ["running"]),
+    "Equipment": (RED, ["meters", "equipment"]),
+    "Inconvenience": (PURPLE, ["service_lost"]),
+    "Payments": (GREY, ["incentives", "bill_savings"]),
+}
+PARTIES = {"pct": ("Homes taking part", BLUE), "rim": ("Other bill payers", ORANGE)}
+COLOURS = dict(zip(PROGRAMMES, [SKY, BLUE, ORANGE, GREEN, PURPLE, INK], strict=True))
+MOST_INPUTS = 8
+# Names stand above their bars, which leaves a phone's whole width for the bars and the legend.
+_ABOVE = {"labelAlign": "left", "labelPadding": 0, "labelOffset": -14}
+
+
+def balance(result: Appraisal, row_height: int = 42) -> alt.LayerChart:
+    """Each programme's benefits and costs for a home, with their sum and its range."""
+    table = result.to_frame()
+    each = {row: w * table[row].to_numpy() for row, w in result.weights.items() if w}
+    sums = {name: sum(each.get(row, 0) for row in rows) for name, (_, rows) in PARTS.items()}
+    years = table["home_years"].to_numpy()
+    parts = pd.DataFrame(
+        {k: x / years for k, x in sums.items() if np.any(np.abs(x / years) > 1e-9)}, table.index
+    )
+    first = parts.loc[result.leader]
+    title = "Benefits and costs of each programme"
+    if first.max() > 0 > first.min():
+        title = (
+            f"For {PROGRAMMES[result.leader].phrase}, the main benefit is "
+            f"{first.idxmax().lower()} and the main cost is {first.idxmin().lower()}"
+        )
+    nets = table[["net_a_home", "low_a_home", "high_a_home"]]
+    return finish(
+        _stacks(parts, {name: PARTS[name][0] for name in parts}, nets, result.market.currency),
+        title,
+        "Benefits stack to the right and costs to the left. The diamond is their sum, and its line "
+        "covers 80% of the plausible cases.",
+        height=row_height * len(table),
+    )
+
+
+def parties(result: Appraisal) -> alt.LayerChart:
+    """What those who take part gain, and what all other bill payers do."""
+    table, currency = result.to_frame(), result.market.currency
+    nets = result.tests()["net"].unstack().loc[table.index].div(table["home_years"], axis=0)
+    parts = nets[list(PARTIES)].rename(columns=lambda test: PARTIES[test][0])
+    inside, outside = (
+        f"{'gain' if gain >= 0 else 'lose'} {words.money(abs(gain), currency)}"
+        for gain in parts.loc[result.leader]
+    )
+    return finish(
+        _stacks(parts, dict(PARTIES.values()), nets["trc"].to_frame("net_a_home"), currency),
+        f"Under {PROGRAMMES[result.leader].phrase}, those who take part {inside} and other bill "
+        f"payers {outside}",
+        "Both are a year's money for each home taking part. The diamond is their sum.",
+        height=42 * len(table),
+    )
+
+
+def switches(result: Appraisal, most: int = MOST_INPUTS) -> alt.LayerChart:
+    """The inputs that matter most, each with the value at which the winner changes."""
+    found, currency = result.switches(), result.market.currency
+    rows = found[found["high"] > found["low"]].head(most)
+    span = rows["high"] - rows["low"]
+    now, switch = ((rows[name] - rows["low"]) / span for name in ("value", "switch"))
+    said = [
+        f"{row.label}: {worded(key, row.value, currency)}"
+        + ("" if np.isnan(row.switch) else f" → {worded(key, row.switch, currency, bare=True)}")
+        for key, row in rows.iterrows()
+    ]
+    table = pd.DataFrame(
+        {
+            "input": rows["label"],
+            "said": said,
+            "zero": 0,
+            "one": 1,
+            "now": now,
+            "start": switch.where(rows["in_range"]),
+            "end": (switch > now).astype(int).where(rows["in_range"]),
+            "becomes": [PROGRAMMES[k].label if k in PROGRAMMES else k for k in rows["becomes"]],
+        }
+        | {name: rows[name] for name in ("low", "high")}
+    )
+    ends = "datum.value ? 'Highest plausible' : 'Lowest plausible'"
+    axis = {"values": [0, 1], "labelExpr": ends, "labelFlush": True, "domain": False}
+    base = alt.Chart(table).encode(
+        y=alt.Y("input:N", sort=None, axis=None),
+        tooltip=[
+            alt.Tooltip("said:N", title="Input"),
+            tip("low", "Plausible, from"),
+            tip("high", "Plausible, to"),
+            alt.Tooltip("becomes:N", title="The winner becomes"),
+        ],
+    )
+
+    def x(field: str) -> alt.X:
+        return alt.X(f"{field}:Q", title=None, axis=axis, scale={"domain": [0, 1]})
+
+    strip = {"strokeWidth": 9, "yOffset": 8}
+    count = int(found["in_range"].sum())
+    return finish(
+        alt.layer(
+            base.mark_rule(color=SKY, **strip).encode(x=x("zero"), x2="one:Q"),
+            base.mark_rule(color=RED, **strip).encode(x=x("start"), x2="end:Q"),
+            base.mark_point(color=INK, size=110, yOffset=8, stroke="white").encode(x=x("now")),
+            base.mark_text(align="left", dy=-7, color=INK).encode(x=x("zero"), text="said:N"),
+        ),
+        f"{words.count(count, 'input')} could alone change the answer, within the plausible range"
+        if count
+        else "No one input changes the answer within its plausible range",
+        "Each strip is an input's range, and the dot its present value. After the arrow is the "
+        "nearest value that changes the winner, from which the strip is dark.",
+        height=36 * max(len(table), 1),
+    )
+
+
+def sizes(result: Appraisal) -> alt.LayerChart:
+    """Net benefit against the number of homes in the area."""
+    wide, currency = result.sizes(), result.market.currency
+    key, homes = wide.max().idxmax(), wide.max(axis=1).idxmax()
+    title = "No programme pays at any size"
+    if (most := wide.max().max()) > 0:
+        gains = f"{PROGRAMMES[key].phrase} gains {words.money(most, currency)}"
+        title = f"The best size is about {float(f'{homes:.2g}'):,.0f} homes, where {gains}"
+        if homes == wide.index[-1]:
+            title = f"The gain still grows at the largest size, where {gains}"
+    long = (wide / 1e6).rename(columns=lambda k: PROGRAMMES[k].label).reset_index()
+    long = long.melt("homes", var_name="programme", value_name="net")
+    measure = f"Net benefit over its life ({words.currency(currency)} million)"
+    x = alt.X("homes:Q", title="Homes in the area", axis={"format": "~s", "tickCount": 6})
+    palette = {PROGRAMMES[k].label: COLOURS[k] for k in wide}
+    # Deep losses run off the chart, or they would flatten the gains.
+    span = {"domain": [max(long["net"].min(), -2 * most / 1e6), most / 1e6], "nice": True}
+    lines = alt.Chart(long, mark={"type": "line", "clip": True}).encode(
+        x=x,
+        y=alt.Y("net:Q", title=measure, scale=span if most > 0 else {}),
+        color=colours("programme", palette, columns=2, labelFontSize=11, columnPadding=4),
+        tooltip=["programme:N", tip("homes", "Homes", ",.0f"), tip("net", measure)],
+    )
+    here = alt.Chart(pd.DataFrame({"homes": [result.homes], "net": [0]}))
+    return finish(
+        alt.layer(
+            here.mark_rule().encode(y="net:Q"), here.mark_rule(strokeDash=[4, 3]).encode(x=x), lines
+        ),
+        title,
+        "A line for each programme. The dashed line is the present size. The largest is about all "
+        "the homes that this system could hold.",
+    )
+
+
+def events(year: appraisal.Year) -> alt.LayerChart:
+    """Each day's highest load, with the days on which events were called."""
+    net = year.hours["net"].tz_localize(None) / 1e6
+    days = net.groupby(net.index.normalize()).max().rename("gw").rename_axis("day").reset_index()
+    called = days[days["day"].isin(year.starts.tz_localize(None).normalize())]
+    encoding = {
+        "x": alt.X("day:T", title=None, axis={"format": "%b", "tickCount": "month"}),
+        "y": alt.Y("gw:Q", title="The day's highest load (GW)", scale={"zero": False}),
+        "tooltip": [alt.Tooltip("day:T", title="Day"), tip("gw", "GW")],
+    }
+    bar = pd.DataFrame({"gw": [net.nlargest(SCARCE_HOURS).iloc[-1]]})
+    return finish(
+        alt.layer(
+            alt.Chart(days).mark_line(color=SKY, strokeWidth=1.25).encode(**encoding),
+            alt.Chart(bar).mark_rule(strokeDash=[4, 3]).encode(y=encoding["y"]),
+            alt.Chart(called).mark_point(color=RED).encode(**encoding),
+        ),
+        f"{words.percent(year.hits)} of the event hours are among the {SCARCE_HOURS} highest, "
+        f"against {words.percent(year.best_hits)} with perfect foresight",
+        f"Dots are the days with an event. The dashed line is the {SCARCE_HOURS}th highest hour. "
+        "Load is net of any wind and solar output that was given.",
+        height=230,
+    )
+
+
+def trials(result: Appraisal) -> alt.LayerChart:
+    """The field trials and the curve through them, with what this appraisal assumes."""
+    found = appraisal.trials().dropna(subset="ratio")
+    found = found.assign(
+        cut=(found["low"] + found["high"]) / 2,
+        kind=np.where(found["devices"] == "no", "Trials", "Trials with devices"),
+    )
+    ratios = np.geomspace(FITTED_RATIOS[0], found["ratio"].max(), 12)
+    curves = pd.DataFrame(
+        [
+            (ratio, appraisal.peak_cut(ratio, automation=has), kind)
+            for has, kind in [(False, "Trials"), (True, "Trials with devices")]
+            for ratio in ratios
+        ],
+        columns=["ratio", "cut", "kind"],
+    )
+    cuts = result.to_frame()["cut"].drop("real_time")
+    ours = pd.DataFrame(
+        {
+            "trial": [PROGRAMMES[key].label for key in cuts.index],
+            "ratio": [result.year.shifts[key].ratio for key in cuts.index],
+            "cut": cuts.to_numpy(),
+            "kind": "This page",
+        }
+    )
+    axis = {"values": [1, 2, 3, 5, 10, 20]}
+    place = {
+        "x": alt.X(
+            "ratio:Q",
+            title="Peak price over the usual or off-peak price",
+            scale={"type": "log", "nice": False, "padding": 12},
+            axis=axis,
+        ),
+        "y": alt.Y("cut:Q", title="Cut in peak use", axis={"format": ".0%"}),
+        "color": colours("kind", {"Trials": BLUE, "Trials with devices": ORANGE, "This page": INK}),
+    }
+    tips = ["trial:N", tip("ratio", "Price ratio"), tip("cut", "Cut", ".1%")]
+    sure = alt.Opacity(
+        "ratio_confirmed:N", scale={"domain": [True, False], "range": [1, 0.4]}, legend=None
+    )
+    peaks = found.loc[found["programme"] == "Critical peak", "cut"]
+    return finish(
+        alt.layer(
+            alt.Chart(curves).mark_line(strokeWidth=1.25).encode(**place),
+            alt.Chart(found)
+            .mark_point()
+            .encode(**place, opacity=sure, tooltip=[*tips, "enrolment:N", "source:N"]),
+            alt.Chart(ours)
+            .mark_point(shape="diamond", size=150, stroke="white")
+            .encode(**place, tooltip=tips),
+        ),
+        f"This page's homes cut {words.percent(cuts['critical_peak'])} in a critical peak; these "
+        f"trials found {words.percent(peaks.min())} to {words.percent(peaks.max())}",
+        "Dots are second-hand results, mostly of volunteers, and pale where the ratio is not "
+        "confirmed. Lines are the Arcturus curves. Diamonds are the mean home taking part here.",
+    )
+
+
+def _stacks(
+    parts: pd.DataFrame, palette: Mapping[str, str], nets: pd.DataFrame, currency: str
+) -> alt.LayerChart:
+    """A bar for each programme, of parts on both sides of zero, and a diamond for their sum."""
+    names, symbol = [PROGRAMMES[key].label for key in parts.index], words.currency(currency)
+    long = pd.DataFrame(
+        {
+            "programme": np.repeat(names, parts.shape[1]),
+            "part": np.tile(parts.columns, len(names)),
+            "money": parts.to_numpy().ravel(),
+        }
+    )
+    title, sums = f"{symbol} a year, for each home taking part", nets.assign(programme=names)
+
+    # Plain dicts, since `encode` would take a third of the dashboard's time.
+    def layer(data: pd.DataFrame, mark: dict[str, Any], x: str, **more: Any) -> alt.Chart:
+        money = {"field": x, "type": "quantitative", "title": title}
+        tips = [{"field": name} for name in ("programme", "part") if name in data]
+        encoding = {
+            "x": money | {"axis": {"tickCount": 6, "grid": True}},
+            "y": {"field": "programme", "sort": None, "title": None, "axis": _ABOVE},
+            "tooltip": [*tips, money | {"format": ",.3~r"}],
+        }
+        return alt.Chart(data, mark=mark, encoding=alt.FacetedEncoding(**encoding, **more))
+
+    bars = {"type": "bar", "height": 14}
+    line = {"type": "rule", "color": INK, "strokeWidth": 2}
+    diamond = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 130}
+    layers = [layer(long, bars, "money", color=colours("part", palette, columns=3).to_dict())]
+    if "low_a_home" in sums:
+        layers.append(layer(sums, line, "low_a_home", x2={"field": "high_a_home"}))
+    return alt.LayerChart(layer=[*layers, layer(sums, diamond, "net_a_home")])
