@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from drlib import charts, compare, ui, words
+from drlib import charts, compare, datasets, ui, words
 from drlib.datasets import Dataset
 
 MEASURES = {key: measure.label for key, measure in charts.compare.MEASURES.items()}
 MOST_METERS = 60
+LONDON, BRITAIN = "london_households_2013.csv.gz", "gb_market_2013.csv"
 NEARLY_A_YEAR = 350  # days
 ERROR_FALLS_ON = {"korea": "Other consumers", "france": "The retailer"}
 BY_DESIGN = (
@@ -50,8 +51,8 @@ def _controls() -> list[ui.Control]:
             help="The use they move out of an hour that costs five times the usual price.",
         ),
         ui.Choice("measure", "Judge by", MEASURES, help="What the second chart shows."),
-        ui.Data("meters", "Customers", "portfolio", default="homes", fill=True),
-        ui.Data("prices", "Wholesale prices", "price", default="english_prices", fill=True),
+        ui.Data("meters", "Customers", "portfolio", default=_opening_meters(), fill=True),
+        ui.Data("prices", "Wholesale prices", "price", default=_opening_prices, fill=True),
         ui.Slider(
             "events",
             "Events",
@@ -93,6 +94,17 @@ def _controls() -> list[ui.Control]:
             help="The aggregator keeps the rest.",
         ),
     ]
+
+
+def _opening_meters() -> str:
+    """The London homes, but only where the prices of their own year are there too."""
+    return LONDON if {LONDON, BRITAIN} <= datasets.catalog().keys() else "homes"
+
+
+def _opening_prices(meters: Dataset) -> str:
+    files = datasets.catalog()
+    is_matched = {LONDON, BRITAIN} <= files.keys() and meters.label == files[LONDON].label
+    return f"{BRITAIN}#price_gbp_per_mwh" if is_matched else "english_prices"
 
 
 def terms(events: int, markup: float, ratio: float, share: float) -> dict[str, Any]:
