@@ -18,6 +18,10 @@ SHARED = {
         "penalty=1.2&allocation=mean&timing=monthly&stock=limited&size=1.25&meters=none",
         {"penalty": 1.2, "allocation": "mean", "size": 1.25},
     ),
+    "appraisal": (
+        "market=pjm&capacity=120&homes=2000000&enrolment=opt_in&installed=no&test=sct",
+        {"market": "pjm", "capacity": 120, "homes": 2_000_000, "installed": False},
+    ),
     "cba": (
         "programme=france_shed&beta=1.1&rule=kpx_wma_saa&market=france_prices&meter=france_load",
         {"programme": "france_shed", "beta": 1.1, "rule": "kpx_wma_saa"},
@@ -51,7 +55,8 @@ def row(control):
         keys = list(facts["options"])
         values = ", ".join(f"`{key}`" for key in keys[:7]) + ", …" * (len(keys) > 7)
     else:
-        values = {ui.Toggle: "`yes`, `no`", ui.Day: "a date", ui.Data: "a file"}[type(control)]
+        kinds = {ui.Toggle: "`yes`, `no`", ui.Day: "a date", ui.Data: "a file"}
+        values = next(text for kind, text in kinds.items() if isinstance(control, kind))
     return f"| `{control.name}` | {control.title} | {values} | `{control.encode()}` |"
 
 

@@ -5,6 +5,7 @@ notebook, a second call gives the same page, with its settings as they stand.
 """
 
 from drlib.pages.aggregator import page as aggregator
+from drlib.pages.appraisal import page as appraisal
 from drlib.pages.baselines import page as baselines
 from drlib.pages.cba import page as cba
 from drlib.pages.ces import page as ces
@@ -14,6 +15,16 @@ from drlib.pages.flexibility import page as flexibility
 from drlib.pages.replication import page as replication
 from drlib.ui.study import one_a_notebook
 
-__all__ = ["aggregator", "baselines", "cba", "ces", "compare", "cpp", "flexibility", "replication"]
+__all__ = [
+    "aggregator",
+    "appraisal",
+    "baselines",
+    "cba",
+    "ces",
+    "compare",
+    "cpp",
+    "flexibility",
+    "replication",
+]
 
 globals().update({name: one_a_notebook(globals()[name]) for name in __all__})

@@ -6,29 +6,54 @@ from pathlib import Path
 from typing import Any
 
 from drlib.publishing import prose
-from drlib.ui import Page
+from drlib.ui import Page, Study
+from drlib.ui.blocks import Blocks, to_json
 
 FINDINGS = 3  # beyond the dashboard; more would no longer be brief
 
 
 def brief(page: Page) -> dict[str, Any]:
-    """An HTML file with a slot for each view's blocks, which the browser draws into it."""
+    """An HTML file with a slot for each view's blocks, which the browser draws into it.
+
+    A study that says a `note`, of blocks under headings, gets that in place of its first sections.
+    """
     name, parts = page.name, dict(list(page.parts.items())[: 1 + FINDINGS])
     settings = {key: line for part in parts.values() for key, line in page.listing(part).items()}
     notebook = prose.cells(name, Path.cwd()) or prose.cells(name)
     text = "\n\n".join(cell.source for cell in notebook if not cell.is_code)
     limits = re.search(r"^## Assumptions and limits\n.*?(?=^## |\Z)", text, re.M | re.S)
+    layout: dict[str, Any]
+    if note := _note(page):
+        blocks, layout = list(note.values()), {"note": list(note)}
+    else:
+        blocks = [part.view.final() for part in parts.values()]
+        layout = {
+            "headings": [_heading_above(function, notebook) for function in list(parts)[1:]],
+            "settings": list(settings.values()),
+            "limits": _as_html(limits[0]) if limits else "",
+        }
     html = prose.render(
         "brief.html.j2",
         title=prose.title(notebook),
         introduction=_as_html(notebook[0].source.partition("\n")[2]) if notebook else "",
-        headings=[_heading_above(function, notebook) for function in list(parts)[1:]],
-        settings=settings.values(),
-        limits=_as_html(limits[0]) if limits else "",
         today=dt.date.today(),
+        **{"note": []} | layout,
     )
-    blocks = [part.view.final() for part in parts.values()]
     return {"do": "brief", "name": f"{name}-brief.html", "html": html, "parts": blocks}
+
+
+def _note(page: Page) -> dict[str, Blocks]:
+    """Nothing if the page has no note, or no result to write one on."""
+    if not isinstance(page, Study) or not hasattr(page.say, "note"):
+        return {}
+    shown = next(part for part in page.parts.values() if part.is_dashboard).view.final()
+    if not any(block["type"] == "answer" for block in shown):
+        return {}
+    note = {heading: to_json(said) for heading, said in page.settings.call(page.say.note).items()}
+    first, *_, last = note.values()
+    first += [block for block in shown if block["type"] == "kept"]
+    last += [block for block in shown if block["type"] == "source"]
+    return note
 
 
 def _as_html(markdown: str) -> str:

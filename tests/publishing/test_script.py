@@ -15,6 +15,10 @@ AWAY = {
         {"penalty": 0.7, "count": 10, "pay": "spot", "stock": "limited", "lower": 0.6},
         {"meters": "buildings", "allocation": "mean", "minimum": 1},
     ],
+    "appraisal": [
+        {"capacity": 120, "automation": True, "without": "network", "pilot": 0.3},
+        {"market": "own", "rate": 1.5, "enrolment": "opt_in", "events": 8},
+    ],
     "baselines": [{"rule": "caiso", "start": 22, "hours": 4, "meter": "homes#(sum)"}],
     "cba": [
         {"programme": "france_shed", "beta": 1.1, "tariff": "tou", "share": 0.8},
@@ -31,6 +35,7 @@ AWAY = {
     "replication": [{"paper": "ces"}],
 }
 REAL = {
+    "appraisal": {"test": "sct"},
     "aggregator": {"meters": "cambridge_buildings_2019.csv.gz"},
     "baselines": {"start": 8, "meter": "london_households_2013.csv.gz#(sum)"},
     "cba": {"programme": "france_shed"},

@@ -1,0 +1,222 @@
+"""The appraisal page's controls. The market chooses the system's load, and that its companions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from drlib import appraisal, datasets, ui, words
+from drlib.appraisal.markets import ABOUT, PER_EURO
+from drlib.appraisal.outcome import OWN
+from drlib.appraisal.standard_tests import VIEWPOINTS
+from drlib.appraisal.valuing import ROWS
+from drlib.datasets import Dataset, Entry
+from drlib.reading import Reading
+
+BRITAIN, GERMANY, CARBON = "gb_market_2013.csv", "germany_2024.csv.gz", "carbon_g_per_kwh"
+SYSTEMS = {
+    "gb": (BRITAIN, "english_load"),
+    "pjm": ("pjm_load.csv#pjme_load_mw", "pjm_like_load"),
+    "france": ("france_load.csv", "france_load"),
+    OWN: (f"{GERMANY}#load_mw", "france_load"),
+}
+COMPANIONS = {
+    BRITAIN: {
+        "prices": f"{BRITAIN}#price_gbp_per_mwh",
+        "meters": "london_households_2013.csv.gz",
+        "carbon": BRITAIN,
+    },
+    GERMANY: {"prices": GERMANY, "wind": f"{GERMANY}#wind_mw", "solar": f"{GERMANY}#solar_mw"},
+    "pjm_load.csv": {"prices": "pjm_day_ahead.csv"},
+    "france_load.csv": {"prices": "france_day_ahead.csv"},
+    "english_load": {"prices": "english_prices", "meters": "homes"},
+    "pjm_like_load": {"prices": "pjm_like_prices"},
+    "france_load": {"prices": "france_prices"},
+}
+EXAMPLE_PRICES = {"gb": "english_prices", "pjm": "pjm_like_prices"}
+SIZES = [n * 10**power for power in range(3, 8) for n in (1, 2, 5) if n * 10**power < 5e7] + [
+    30_000_000
+]
+RATES = sorted({*PER_EURO.values(), 1.5, 2, 3, 4, 5, 7.5, 11, 15, 20, 25, 40, 60, 100, 160, 400})
+
+
+class Carbon(ui.Data):
+    """A file's column of grams a kWh, which the reader hands over as it stands."""
+
+    def __init__(self, name: str, label: str, **common: Any) -> None:
+        super().__init__(name, label, "load", **common)
+        self._entries = {k: e for k, e in self._entries.items() if k == BRITAIN or "carbon" in k}
+
+    @property
+    def choice(self) -> tuple[Entry, str, dict[str, str]]:
+        entry, kind, parts = super().choice
+        return _with_carbon(entry), kind, parts
+
+    def _read(self, entry: Entry) -> Reading:
+        return super()._read(_with_carbon(entry))
+
+    def _describe(self) -> str:
+        return f"The column {CARBON}, in grams of CO₂ a kWh."
+
+
+def _with_carbon(entry: Entry) -> Entry:
+    return replace(entry, options={**entry.options, "column": CARBON, "unit": "kWh"})
+
+
+def controls() -> list[ui.Control]:
+    """All of them. Each comes after those that its default follows."""
+    markets = {key: market.name for key, market in appraisal.MARKETS.items()}
+    enrolments = {"default": "By default, unless they leave", "opt_in": "Only if they opt in"}
+    return [
+        ui.Choice("market", "Market", markets | {OWN: "Your own"}, help="Its costs and data."),
+        *_data(),
+        ui.Slider(
+            "rate",
+            "What a euro buys",
+            values=RATES,
+            default=lambda prices: PER_EURO.get(prices.currency or "EUR", 1.0),
+            when=lambda market: market == OWN,
+            rare=True,
+            help="It converts the opening costs to the currency of your prices.",
+        ),
+        _money("capacity", "What it costs to keep 1 kW of power station ready.", main=True),
+        ui.Slider(
+            "homes",
+            "Homes in the area",
+            values=SIZES,
+            default=1_000_000,
+            format=lambda n: f"{n / 1e6:g} million" if n >= 1e6 else f"{n:,}",
+            help="All are offered the programme.",
+        ),
+        ui.Choice("enrolment", "Homes join", enrolments, help="Far more stay than volunteer."),
+        ui.Toggle(
+            "automation", "Automation", help="Volunteers buy a device, such as a thermostat."
+        ),
+        ui.Toggle(
+            "installed",
+            "Smart meters are already installed",
+            default=True,
+            help="If not, the programme pays for them.",
+        ),
+        *_assumptions(),
+    ]
+
+
+def _data() -> list[ui.Control]:
+    def beside(name: str) -> dict[str, Any]:
+        def default(market: str, system: Dataset) -> tuple[str, ...]:
+            files = datasets.catalog()
+            known = [k for k in COMPANIONS if k in files and _is_from(system, files[k])]
+            last = EXAMPLE_PRICES.get(market, "france_prices") if name == "prices" else "none"
+            return *(COMPANIONS[k][name] for k in known if name in COMPANIONS[k]), last
+
+        return {"default": default, "rare": True}
+
+    return [
+        ui.Data("system", "System load", "load", default=lambda market: SYSTEMS[market], rare=True),
+        ui.Data("prices", "Wholesale prices", "price", fill=True, **beside("prices")),
+        ui.Data(
+            "meters", "Homes", "portfolio", nothing="Shaped like the system", **beside("meters")
+        ),
+        ui.Data("wind", "Wind output", "load", nothing="Not given", **beside("wind")),
+        ui.Data("solar", "Solar output", "load", nothing="Not given", **beside("solar")),
+        Carbon("carbon", "Carbon intensity", nothing="A gas peaker's", **beside("carbon")),
+    ]
+
+
+def _is_from(data: Dataset, file: Entry) -> bool:
+    return data.label == file.label or data.label.startswith(f"{file.label}, ")
+
+
+def _assumptions() -> list[ui.Control]:
+    general = appraisal.own_market().inputs
+
+    def slider(name: str, label: str, low: float, high: float, help: str, **more: Any) -> ui.Slider:
+        more = {"default": general[name].value} | more if name in general else more
+        return ui.Slider(name, label or ABOUT[name].label, low, high, rare=True, help=help, **more)
+
+    share: dict[str, Any] = {"step": 0.01, "format": ".0%"}
+    rows = {"nothing": "Nothing"} | {key: row.label for key, row in ROWS.items()}
+    return [
+        ui.Choice("test", "Judge for", VIEWPOINTS, rare=True, help="One of five standard tests."),
+        ui.Choice("without", "Leave out", rows, rare=True, help="One row of the accounts."),
+        _money("network", "What 1 kW less at the peak saves on cables.", rare=True),
+        _money("running", "For a home with no device.", rare=True),
+        _money("setup", "Paid once, whatever the size.", rare=True),
+        _money("device", "Fitted.", rare=True, when=lambda automation: automation),
+        slider("response", "", 0, 3, "100% is the curve through the trials.", **share),
+        slider("volunteers", "", 0.01, 1, "The rest take part only by default.", **share),
+        slider("hours", "", 10, 300, "Capacity is saved in so many top hours.", step=10),
+        slider("years", "", 1, 30, "In years."),
+        slider("discount", "", 0, 0.12, "After inflation.", step=0.005, format=".1%"),
+        slider("events", "Events a year", 1, 60, "Called on a forecast.", default=20),
+        slider("duration", "Hours in an event", 1, 8, "The rebound follows.", default=3),
+        slider(
+            "ratio",
+            "Time of use: peak over off-peak",
+            2,
+            6,
+            "For four hours a day.",
+            step=0.5,
+            default=2,
+        ),
+        slider(
+            "markup",
+            "Flat price over wholesale",
+            1.5,
+            6,
+            "Dearer peaks are minded more.",
+            step=0.5,
+            default=3,
+        ),
+        slider(
+            "pilot",
+            "",
+            0,
+            0.9,
+            "What volunteers cut in your events. 0% is no pilot.",
+            default=0,
+            **share,
+        ),
+        slider(
+            "margin",
+            "Give or take",
+            0,
+            0.3,
+            "The pilot's margin of error.",
+            default=0.05,
+            when=lambda pilot: pilot > 0,
+            **share,
+        ),
+    ]
+
+
+def _money(name: str, help: str, **common: Any) -> ui.Slider:
+    """A slider for one of the market's sums, in its currency and with steps to suit its size."""
+
+    def following(fact: Callable[[appraisal.Input, str], Any]) -> Callable[..., Any]:
+        def declared(market: str, prices: Dataset, rate: float) -> Any:
+            found = appraisal.MARKETS.get(market) or appraisal.own_market(
+                prices.currency or "EUR", rate
+            )
+            return fact(found.inputs[name], words.currency(found.currency))
+
+        return declared
+
+    def step(given: appraisal.Input, _: str) -> float:
+        return 10 ** (math.floor(math.log10(given.value)) - 1)
+
+    def high(given: appraisal.Input, _: str) -> float:
+        return float(f"{3 * given.high:.1g}")
+
+    return ui.Slider(
+        name,
+        ABOUT[name].label,
+        0,
+        following(high),
+        default=following(lambda given, _: given.value),
+        step=following(step),
+        unit=following(lambda _, symbol: ABOUT[name].unit.replace("¤", symbol)),
+        help=help,
+        **common,
+    )

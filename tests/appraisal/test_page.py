@@ -1,0 +1,98 @@
+"""The page cannot be led into a verdict that it does not qualify."""
+
+import pytest
+
+from drlib.publishing.brief import brief
+from tests.support import REAL_DATA, needs_real_data, open_page, shown, text_of
+
+
+@pytest.fixture(scope="module")
+def page():
+    return open_page("appraisal")
+
+
+@pytest.mark.parametrize(
+    ("settings", "answer", "notice"),
+    [
+        ({"installed": False}, "No programme is worth running", "synthetic"),
+        (
+            {"capacity": 200},
+            "is worth running. It gains",
+            "usual range: value of capacity (£6.44 to £65)",
+        ),
+        ({"capacity": 200, "homes": 10_000}, "No programme", "would pay in an area of"),
+        (
+            {"test": "pct"},
+            "For the homes that take part alone, ",
+            "payments cancelled out, it loses",
+        ),
+        ({"without": "service_lost"}, "Leaving out inconvenience, ", "Left out"),
+        ({"capacity": 0, "network": 0, "response": 0}, "even if it were free", ""),
+        ({"market": "pjm"}, "", "No homes are metered"),
+        ({"market": "france", "system": "pjm_like_load"}, "", ""),
+        (
+            {"pilot": 0.5, "automation": True, "capacity": 200, "response": 0.5, "markup": 1.5},
+            "Your pilot",
+            "take part lose",
+        ),
+    ],
+)
+def test_the_verdict_carries_its_terms(page, settings, answer, notice):
+    page.reset()
+    page.set(**settings)
+    blocks = shown(page)
+    assert answer in text_of(blocks, "answer") and notice in text_of(blocks, "notice")
+    if "system" in settings:  # costs in euros never meet prices in dollars
+        assert "Choose prices from that market" in text_of(blocks, "problem")
+
+
+def test_a_win_that_most_cases_lose_is_not_called_worth_running(page):
+    page.reset()
+    page.set(capacity=0)
+    page.set(capacity=int(page.result.switches().loc["capacity", "switch"]) + 1)
+    assert "on the central figures, but is more likely to lose" in text_of(shown(page), "answer")
+
+
+def test_the_note_has_the_finding_and_owns_up_to_every_changed_figure(page):
+    page.reset()
+    page.set(years=25, volunteers=0.9)
+    note = brief(page)
+    assert note["html"].count("data-part") == len(note["parts"]) == 4
+    assert text_of(note["parts"][0], "answer") == text_of(shown(page), "answer")
+    assert "synthetic" in text_of(note["parts"][0], "notice")
+    rows = next(block["rows"] for block in note["parts"][-1] if block["type"] == "table")
+    own = {row[0] for row in rows if row[-1] == "Your own figure."}
+    assert own == {"Life of the programme", "Homes that volunteer"}
+    page.set(system="france_load")
+    assert text_of(brief(page)["parts"][0], "problem")
+
+
+@needs_real_data
+def test_london_with_britain_s_carbon_and_germany_with_its_wind_and_sun(monkeypatch):
+    monkeypatch.setenv("DRLIB_DATA", str(REAL_DATA))
+    page = open_page("appraisal")
+    hours = page.result.year.hours
+    assert hours["carbon"].mean() == pytest.approx(0.4754, abs=1e-3)
+    assert hours["system"].mean() == pytest.approx(36_315_400, rel=1e-3)
+    assert "London homes" in text_of(shown(page), "source")
+    page.set(market="pjm")  # whose hot days yesterday's load foretells badly
+    assert "could with a better forecast" in text_of(shown(page), "answer")
+    page.set(market="own")
+    hours = page.result.year.hours
+    assert hours["system"].sum() == pytest.approx(465.5e9, rel=1e-3)
+    assert (hours["system"] - hours["net"]).sum() > 190e9 and text_of(shown(page), "answer")
+
+
+@needs_real_data
+def test_compare_opens_on_london_and_keeps_the_data_of_older_links(monkeypatch, tmp_path):
+    homes = "london_households_2013.csv.gz"
+    monkeypatch.setenv("DRLIB_DATA", str(REAL_DATA))
+    page = open_page("compare")
+    assert "London" in page["meters"].label and page["prices"].values.name == "price_gbp_per_mwh"
+    assert not page["prices"].synthetic
+    for link in ("meters=homes&prices=english_prices", f"meters={homes}&prices=english_prices"):
+        assert page.settings.open_link(link) == [] and page.settings.query() == link
+        page.reset()
+    (tmp_path / homes).symlink_to(REAL_DATA / homes)
+    monkeypatch.setenv("DRLIB_DATA", str(tmp_path))
+    assert open_page("compare").settings.query() == "meters=homes&prices=english_prices"
