@@ -77,7 +77,10 @@ def total_rows(times: Times, meter: np.ndarray | None, values: np.ndarray) -> np
     clock = times.clock if times.period is None else times.clock + times.period
     found = np.zeros(len(clock), dtype=bool)
     key = clock if meter is None else meter * 2**34 + clock
-    if (key[1:] > key[:-1]).all() and not (clock[:3000] % DAY >= DAY - 60).any():
+    # A day's total may be stamped at its last minute, among stamps that are far coarser.
+    head = clock[:3000]
+    has_late = bool((head % DAY >= DAY - 60).any()) and (head % 300 == 0).mean() > 0.5
+    if not has_late and (key[1:] > key[:-1]).all():
         return found
     if times.length is not None:
         usual = np.median(times.length)
@@ -90,13 +93,13 @@ def total_rows(times: Times, meter: np.ndarray | None, values: np.ndarray) -> np
         found[long[(inside >= 2) & opens]] = True
     if found.any() or times.period is not None:
         return found
-    return _day_sums(key, clock, np.nan_to_num(values[0]))
+    return _day_sums(key, clock, np.nan_to_num(values[0]), has_late)
 
 
-def _day_sums(key: np.ndarray, clock: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _day_sums(key: np.ndarray, clock: np.ndarray, values: np.ndarray, has_late: bool) -> np.ndarray:
     """Of two rows at midnight, the larger may be the total of the day before or after."""
     found = np.zeros(len(key), dtype=bool)
-    late = clock % DAY >= DAY - 60
+    late = (clock % DAY >= DAY - 60) & has_late
     rows = np.flatnonzero((clock % DAY == 0) | late)
     rows = rows[np.lexsort((values[rows], key[rows]))]
     # Where stamps are ends, the first midnight has no other row.

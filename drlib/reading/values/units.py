@@ -154,7 +154,9 @@ def parse_unit(text: str, is_price: bool = False) -> Unit | None:
     before, after = text[: match.start()], text[match.end() :]
     prefix, is_energy = match[1] or match[3] or "", bool(match[2] or match[4])
     last = "".join(_TOKEN.findall(before)[-1:])
-    if is_energy and (is_price or last in _CURRENCIES or (last in _CENTS and len(last) > 1)):
+    is_name = before.rstrip().endswith("(") and last.isalpha() and last not in ("eur", "usd", "gbp")
+    is_money = last in _CURRENCIES and not is_name  # "Ron (kWh)" is a meter
+    if is_energy and (is_price or is_money or (last in _CENTS and len(last) > 1)):
         return _price(before, prefix, after, True)
     if before.rstrip().endswith("/") and (last in _CURRENCIES or is_price):
         return None  # a capacity price
