@@ -125,9 +125,8 @@ def _retail(meter: Meter, days: np.ndarray) -> np.ndarray:
     slots = pd.Series(0.0, pd.date_range(start, end, freq=grid.step, inclusive="left"))
     slots.attrs = meter.load.attrs
     table = np.zeros((days[-1] - days[0] + 1, grid.slots_a_day))
-    table.flat[(local_clock(slots.index) - first) // grid.step] = meter.programme.retail_prices(
-        slots
-    )
+    places = (local_clock(slots.index) - first) // grid.step
+    table.put(np.asarray(places), meter.programme.retail_prices(slots))
     return table[days - days[0]]
 
 

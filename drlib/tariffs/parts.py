@@ -142,11 +142,11 @@ class Period(Times):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        keep(self, "price", check_number("A period's price", self.price))
+        keep(self, "price", check_money("A period's price", self.price))
         keep(self, "tiers", as_tiers(self.tiers))
         check_kind("A period's name", self.name, str)
         if self.export_price is not None:
-            check_number("A period's export_price", self.export_price)
+            check_money("A period's export_price", self.export_price)
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,7 +166,7 @@ class Demand(Times):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        keep(self, "price", check_number("A demand charge's price", self.price))
+        keep(self, "price", check_money("A demand charge's price", self.price))
         keep(self, "tiers", tiers := as_tiers(self.tiers))
         check_kind("A demand charge's name", self.name, str)
         if any(tier.standing_charge is not None for tier in tiers):
@@ -180,12 +180,16 @@ def as_tiers(tiers: Tiers) -> tuple[Tier, ...]:
             raise InputError("tiers must map a threshold to a price, as in {200: 0.2, 400: 0.3}.")
         above, price, standing = Tier(*tier)
         if standing is not None:
-            standing = check_number("A tier's standing_charge", standing)
+            standing = check_money("A tier's standing_charge", standing)
         above = check_number("A tier's threshold", above, 0)
-        checked.append(Tier(above, check_number("A tier's price", price), standing))
+        checked.append(Tier(above, check_money("A tier's price", price), standing))
     if any(np.diff([tier.above for tier in checked]) <= 0):
         raise InputError("Each tier's threshold must be higher than the one before.")
     return tuple(checked)
+
+
+def check_money(name: str, amount: object) -> float:
+    return check_number(name, amount, -1e15, 1e15)
 
 
 def listed(name: str, values: Any, least: int = 0) -> tuple[Any, ...]:

@@ -13,7 +13,17 @@ from drlib.series import as_dates, check_series, moment, national_holidays
 from drlib.series.alignment import prices_for
 from drlib.series.calendar import Dates
 from drlib.series.clock import TimeOfDay, When, hour_of_day, timestamp
-from drlib.tariffs.parts import Calendar, Demand, Period, Tiers, as_tiers, changed, keep, listed
+from drlib.tariffs.parts import (
+    Calendar,
+    Demand,
+    Period,
+    Tiers,
+    as_tiers,
+    changed,
+    check_money,
+    keep,
+    listed,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,8 +81,8 @@ class Tariff:
 
     def __post_init__(self) -> None:
         for name in ("price", "standing_charge"):
-            keep(self, name, check_number(f"The tariff's {name}", getattr(self, name)))
-        check_number("minimum", self.minimum, 0)
+            keep(self, name, check_money(f"The tariff's {name}", getattr(self, name)))
+        check_number("minimum", self.minimum, 0, 1e15)
         check_number("tax, a share such as 0.2,", self.tax, 0, 1)
         for name in ("tiers_per", "standing_per", "minimum_per"):
             check_choice(name, getattr(self, name), ["day", "month"])
@@ -86,7 +96,7 @@ class Tariff:
             raise InputError(f"demand_minutes must divide an hour, unlike {self.demand_minutes}.")
         keep(self, "events", _events(self.events))
         if self.events or self.event_price is not None:
-            check_number("event_price", self.event_price)
+            check_money("event_price", self.event_price)
         check_kind("name", self.name, str)
         keep(self, "notes", tuple(map(str, listed("notes", self.notes))))
         self._check_days()
@@ -210,7 +220,7 @@ class Tariff:
             if self._has_tiers:
                 raise InputError("With tiers there is no one retail price. Give an export_price.")
         elif not isinstance(self.export_price, pd.Series | None):
-            check_number("export_price", self.export_price)
+            check_money("export_price", self.export_price)
         given = {"wholesale": self.wholesale is not None}
         given["export_price"] = isinstance(self.export_price, pd.Series)
         for name in filter(given.get, given):

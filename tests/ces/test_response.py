@@ -200,7 +200,7 @@ def test_the_designer_returns_a_tariff_at_its_own_ratio(day):
         (lambda d: ces.summarise(d, d.iloc[1:], TARIFF), "same time stamps"),
         (lambda d: ces.design(d, TARIFF, [0.5], 0, 0), "price ratio"),
         (lambda d: ces.design(d, TARIFF, [], 0, 0), "from 1 to"),
-        (lambda d: ces.design(d, d, [2], 0, 0), "ces.Tariff"),
+        (lambda d: ces.design(d, d, [2], 0, 0), "two or three prices"),
         (lambda d: ces.design(d, TARIFF, [2], 0, 0, flat_price=0), "above zero"),
         (lambda d: ces.population(10**9, 0, 0), "size"),
         (lambda d: ces.Tariff(off_peak=0), "off-peak price must be above zero"),
