@@ -38,6 +38,7 @@ def page() -> ui.Study:
 
 
 def _controls() -> list[ui.Control]:
+    meters, prices = _opening_data()
     return [
         ui.Slider(
             "response",
@@ -51,8 +52,8 @@ def _controls() -> list[ui.Control]:
             help="The use they move out of an hour that costs five times the usual price.",
         ),
         ui.Choice("measure", "Judge by", MEASURES, help="What the second chart shows."),
-        ui.Data("meters", "Customers", "portfolio", default=_opening_meters(), fill=True),
-        ui.Data("prices", "Wholesale prices", "price", default=_opening_prices, fill=True),
+        ui.Data("meters", "Customers", "portfolio", default=meters, fill=True),
+        ui.Data("prices", "Wholesale prices", "price", default=prices, fill=True),
         ui.Slider(
             "events",
             "Events",
@@ -96,15 +97,13 @@ def _controls() -> list[ui.Control]:
     ]
 
 
-def _opening_meters() -> str:
-    """The London homes, but only where the prices of their own year are there too."""
-    return LONDON if {LONDON, BRITAIN} <= datasets.catalog().keys() else "homes"
-
-
-def _opening_prices(meters: Dataset) -> str:
+def _opening_data() -> tuple[Any, Any]:
+    """The London homes and the prices of their own year, if both are there. Others get examples."""
     files = datasets.catalog()
-    is_matched = {LONDON, BRITAIN} <= files.keys() and meters.label == files[LONDON].label
-    return f"{BRITAIN}#price_gbp_per_mwh" if is_matched else "english_prices"
+    if not {LONDON, BRITAIN} <= files.keys():
+        return "homes", "english_prices"
+    label, matched = files[LONDON].label, f"{BRITAIN}#price_gbp_per_mwh"
+    return LONDON, lambda meters: matched if meters.label == label else "english_prices"
 
 
 def terms(events: int, markup: float, ratio: float, share: float) -> dict[str, Any]:
