@@ -1,5 +1,7 @@
 """Measuring a portfolio's events beside a plain loop, and how often the intervals are right."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,7 @@ REAL = {
     "london_households_2013.csv.gz": "london_temperature_2013.csv",
     "cambridge_buildings_2019.csv.gz": "cambridge_temperature_2019.csv",
 }
-TRIALS, CUT = 200, 0.2
+TRIALS, CUT, COLDEST = 200, 0.2, 30
 
 
 def plain_mean_10(load: pd.Series, days: pd.DatetimeIndex) -> np.ndarray:
@@ -67,33 +69,34 @@ def cases(scale: int) -> list[Case]:
     ]
 
 
-def report(trials: int = TRIALS) -> None:
+def report(kinds: tuple[str, ...] = ("any", "cold")) -> None:
     if not REAL_DATA.is_dir():
         print("The intervals are not tested: that needs the real series.")
         return
-    print("| Meters | Meter in an event | Meter | Event | Total | Cut found | Regression chosen |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    for name, weather in REAL.items():
+    print(
+        "| Meters | Days | Meter in an event | Meter | Event | Total | Cut found | By regression |"
+    )
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
+    for kind, (name, file) in product(kinds, REAL.items()):
         data = datasets.folder(REAL_DATA)[name].open("portfolio")
-        options = {
-            "temperature": drlib.read_temperature(REAL_DATA / weather),
-            "holidays": data.holidays,
-        }
-        found = np.array([_placebo(data.values, options, seed) for seed in range(trials)])
+        weather = drlib.read_temperature(REAL_DATA / file)
+        days = pd.date_range(f"{weather.index[0].year}-01-15", periods=350)
+        if kind == "cold":
+            days = weather.tz_localize(None).resample("D").mean()[days].nsmallest(COLDEST).index
+        options = {"temperature": weather, "holidays": data.holidays}
+        found = np.array([_placebo(data.values, days, options, seed) for seed in range(TRIALS)])
         *covered, share, regression = found.mean(axis=0)
         cells = [f"{rate:.1%}" for rate in covered]
-        cells += [f"{share:.1%} ± {found[:, 4].std() / trials**0.5:.1%}", f"{regression:.0%}"]
-        print(f"| {data.label} | {' | '.join(cells)} |", flush=True)
+        cells += [f"{share:.1%} ± {found[:, 4].std() / TRIALS**0.5:.1%}", f"{regression:.0%}"]
+        print(f"| {data.label} | {kind} | {' | '.join(cells)} |", flush=True)
 
 
-def _placebo(loads: pd.DataFrame, options: dict, seed: int) -> list[float]:
+def _placebo(loads: pd.DataFrame, days: pd.DatetimeIndex, options: dict, seed: int) -> list[float]:
     """Ten made-up events with a made-up cut: how often the intervals hold it, and the cut found."""
     rng = np.random.default_rng(seed)
     loads = loads.iloc[:, rng.permutation(loads.shape[1])[:30]]
-    days = pd.date_range(f"{loads.index[0].year}-01-15", periods=350)
-    events = at(
-        np.sort(rng.choice(days, 10, replace=False)), rng.integers(7, 20), rng.integers(1, 5)
-    )
+    called = np.sort(rng.choice(days, 10, replace=False))
+    events = at(called, rng.integers(7, 20), rng.integers(1, 5))
     result = impact.measure(scaled(loads, events, 1 - CUT), events, **options)
     tables = [result.to_frame(), result.by_meter, result.by_event, result.summary().to_frame().T]
     for table in tables:  # what is left is the interval of an event in which nobody responded

@@ -42,6 +42,10 @@ SHARED = {
         "response=0.28&measure=peak_cut&meters=buildings&prices=english_prices&events=20",
         {"response": 0.28, "measure": "peak_cut", "events": 20},
     ),
+    "impact": (
+        "meters=heated_homes&price=1.5&method=pjm&calls=heated_events&weather=none&after=5&cap=10",
+        {"price": 1.5, "method": "pjm", "after": 5, "cap": 10},
+    ),
     "replication": ("paper=cpp&verdict=error", {"paper": "cpp", "verdict": "error"}),
 }
 

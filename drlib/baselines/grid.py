@@ -1,5 +1,6 @@
 """Load laid out by the local clock, so that "17:00 five days ago" is plain index arithmetic."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,7 +55,7 @@ class Grid:
         heat = None
         if temperature is not None:
             temperature = check_series(temperature, "The temperature")
-            if temperature.index.tz is not None and loads.index.tz is not None:
+            if is_convertible(temperature.index.tz, temperature.attrs, loads):
                 temperature = temperature.tz_convert(loads.index.tz)
             heat = _lay_out(resample_prices(temperature, step), midnight, tick, size)
         return cls(
@@ -122,6 +123,18 @@ class Grid:
         if rule.skip_clock_changes:
             reasons["clock change"] = self.clock_change[earlier]
         return reasons
+
+
+def is_convertible(zone: object, attrs: Mapping, loads: pd.Series | pd.DataFrame) -> bool:
+    """Whether times in `zone` meet the loads at the same instant, and not by the local clock.
+
+    A zone inferred from clock changes may be a neighbour of the true one. UTC is nobody's clock.
+    """
+    if zone is None or loads.index.tz is None:
+        return False
+    if str(zone) in ("UTC", str(loads.index.tz)):
+        return True
+    return not (attrs.get("zone_inferred") or loads.attrs.get("zone_inferred"))
 
 
 def _lay_out(

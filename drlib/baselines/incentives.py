@@ -1,5 +1,7 @@
 """What a baseline's error is worth in money, and what a customer gains by steering it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -41,19 +43,21 @@ def gaming(
     days: int = 5,
     hours: float = 4,
     holidays: Dates = (),
+    temperature: pd.Series | None = None,
 ) -> pd.DataFrame:
     """What wasting power adds to the pay for one event, by rule and `tactic`.
 
-    load        kWh an interval, at a step that divides an hour
-    start, end  the event, as Timestamps or ISO text on the load's clock; the end is excluded
-    rules       a Rule or a key of RULES, a list of them, or a dict of them by name
-    extra_kw    the power wasted, in kW
-    reward      money per kWh under the baseline
-    retail      money per kWh wasted
-    days        the tactic "earlier days" wastes it in the event's hours on this many of the latest
-                days that the rule ranks; 5 by default
-    hours       the tactic "just before" wastes it for this long before the event; 4 by default
-    holidays    dates that count as days off; none by default
+    load         kWh an interval, at a step that divides an hour
+    start, end   the event, as Timestamps or ISO text on the load's clock; the end is excluded
+    rules        a Rule or a key of RULES, a list of them, or a dict of them by name
+    extra_kw     the power wasted, in kW
+    reward       money per kWh under the baseline
+    retail       money per kWh wasted
+    days         the tactic "earlier days" wastes it in the event's hours on this many of the latest
+                 days that the rule ranks; 5 by default
+    hours        the tactic "just before" wastes it for this long before the event; 4 by default
+    holidays     dates that count as days off; none by default
+    temperature  a Series in °C, for the rules that read it; none by default
 
     The baseline rises by `lift` kWh, which earns the reward if the customer is at or under its
     baseline anyway. The cost of the `wasted` kWh leaves `gain`. `attrs["left_out"]` names any rule
@@ -65,10 +69,11 @@ def gaming(
     load, holidays = check_series(load, "The load"), as_dates(holidays)
     step, clock = step_of(load), local_clock(load.index)
     extra = extra_kw * (step / HOUR)
+    known: dict[str, Any] = {"holidays": holidays, "temperature": temperature}
     rows, left_out = [], {}
     for rule in name_rules(rules).values():
         try:
-            honest = estimate(load, start, end, rule, holidays=holidays)
+            honest = estimate(load, start, end, rule, **known)
         except InputError as reason:
             left_out[rule.name] = reason
             continue
@@ -81,7 +86,7 @@ def gaming(
         }
         for tactic, when in tactics.items():
             try:
-                gamed = estimate(load + extra * when, start, end, rule, holidays=holidays).baseline
+                gamed = estimate(load + extra * when, start, end, rule, **known).baseline
                 lift = np.round(gamed.sum() - honest.baseline.sum(), 12)
             except InputError:  # the inflated days can raise a screen above all the others
                 lift = np.nan

@@ -17,17 +17,19 @@ def pooling(
     *,
     window: Window = ("17:00", "19:00"),
     holidays: Dates = (),
+    temperature: pd.Series | None = None,
     draws: int = 12,
     seed: int = 0,
 ) -> pd.DataFrame:
     """Back-test the summed load of random groups of meters. A row a group.
 
-    loads     kWh an interval, with a column a meter
-    rule      a Rule, or a key of RULES such as "pjm"
-    window    the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
-    holidays  dates that count as days off; none by default
-    draws     groups drawn of each size; 12 by default
-    seed      of the draws; 0 by default
+    loads        kWh an interval, with a column a meter
+    rule         a Rule, or a key of RULES such as "pjm"
+    window       the start and end of the daily event, by the local clock; 17:00 to 19:00 by default
+    holidays     dates that count as days off; none by default
+    temperature  a Series in °C, for the rules that read it; none by default
+    draws        groups drawn of each size; 12 by default
+    seed         of the draws; 0 by default
 
     `meters` is the group's size. `rrmse` is at the load's step, and `hourly_rrmse` at that of the
     pass marks. Only meters with 99% of their readings join, since one gap is a gap in the whole
@@ -48,7 +50,7 @@ def pooling(
         drawn = {tuple(np.sort(rng.permutation(count)[:size])) for _ in range(draws)}
         groups += sorted(drawn)
     sums = pd.DataFrame(np.array([values[list(g)].sum(axis=0) for g in groups]).T, loads.index)
-    scores = backtest(sums, rule, window=window, holidays=holidays)
+    scores = backtest(sums, rule, window=window, holidays=holidays, temperature=temperature)
     table = pd.DataFrame({"meters": [len(g) for g in groups], "rrmse": scores["rrmse"]})
     table["hourly_rrmse"] = scores["score_pjm"]
     table.attrs["left_out"] = tuple(loads.columns[~whole])

@@ -134,11 +134,12 @@ def methods(table: pd.DataFrame) -> alt.LayerChart:
     bars = base.mark_bar(color="#b5d5ea", height={"band": 0.7}).encode(x=x)
     ranges = base.mark_rule(color=INK, strokeWidth=2).encode(x="low:Q", x2="high:Q")
     least, most = (words.percent(share) for share in table["share"].agg(["min", "max"]))
+    title = f"The cut is from {least} to {most}, depending on the method"
+    if least == most:
+        title = f"Every method finds a cut of {least}"
     return finish(
         alt.layer(bars, ranges),
-        f"The cut is from {least} to {most}, depending on the method"
-        if least != most
-        else f"Every method finds a cut of {least}",
+        title if table["share"].notna().any() else "No method finds any use to cut",
         "The same meters and events each time. The black line is the method's own interval.",
         height=32 * len(table),
     )

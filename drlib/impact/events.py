@@ -7,11 +7,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from drlib.baselines.grid import Grid
+from drlib.baselines.grid import Grid, is_convertible
 from drlib.baselines.selection import mean_of
 from drlib.errors import InputError
 from drlib.series import local_clock, moment
-from drlib.series.clock import HOUR, When
+from drlib.series.clock import HOUR, When, timestamp
 
 Events: TypeAlias = pd.DataFrame | Iterable[tuple[When, When]]
 BEFORE, DURING, AFTER = -1, 0, 1
@@ -47,9 +47,9 @@ class Schedule:
     widened: int  # events that did not start and end on the edge of an interval
 
 
-def schedule(events: Events, index: pd.DatetimeIndex, grid: Grid, around: list[float]) -> Schedule:
+def schedule(events: Events, loads: pd.DataFrame, grid: Grid, around: list[float]) -> Schedule:
     """`around` is the hours before and after. The grid gains the days that the events touch."""
-    table, step = _table(events, index), grid.step
+    table, index, step = _table(events, loads), loads.index, grid.step
     before, after = (int(np.ceil(round(hours * (HOUR / step), 6))) for hours in around)
     first = ((table["start"] - index[0]) // step).to_numpy(np.intp)
     last = -((index[0] - table["end"]) // step).to_numpy(np.intp)
@@ -91,8 +91,15 @@ def schedule(events: Events, index: pd.DatetimeIndex, grid: Grid, around: list[f
     return Schedule(table, placed, grid, disturbed, before, after, int(uneven.sum()))
 
 
-def _table(events: Events, index: pd.DatetimeIndex) -> pd.DataFrame:
+def _table(events: Events, loads: pd.DataFrame) -> pd.DataFrame:
     form = "events must be (start, end) pairs, or a table with those columns as read_events gives."
+    attrs = getattr(events, "attrs", {})
+
+    def placed(when: When, name: str) -> pd.Timestamp:
+        time = timestamp(when, name)
+        exact = is_convertible(time.tz, attrs, loads)
+        return moment(time if exact else time.tz_localize(None), loads.index)
+
     if isinstance(events, pd.DataFrame):
         if not {"start", "end"} <= set(events):
             raise InputError(form)
@@ -103,13 +110,13 @@ def _table(events: Events, index: pd.DatetimeIndex) -> pd.DataFrame:
     for number, pair in enumerate(events, 1):
         if isinstance(pair, str) or not np.iterable(pair) or len(times := list(pair)) != 2:
             raise InputError(form)
-        start = moment(times[0], index, f"The start of event {number}")
-        end = moment(times[1], index, f"The end of event {number}")
+        start = placed(times[0], f"The start of event {number}")
+        end = placed(times[1], f"The end of event {number}")
         if end <= start:
             raise InputError(f"The event of {start:%Y-%m-%d %H:%M} must end after it starts.")
         spans.append((start, end))
     if not spans:
-        raise InputError("There is no event to measure. Give at least one start and end.")
+        raise InputError("There is no event to measure. Choose some events in the meters' period.")
     return pd.DataFrame(sorted(spans), columns=["start", "end"])
 
 

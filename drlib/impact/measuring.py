@@ -73,7 +73,7 @@ def measure(
             f"The temperature has no reading in the meters' period, {describe_period(loads)}. "
             "Choose one from the same dates, or none."
         )
-    plan = schedule(events, loads.index, grid, around)
+    plan = schedule(events, loads, grid, around)
     if not plan.events:
         raise InputError(
             f"No event falls within the meters' readings, which run from {describe_period(loads)}."
@@ -88,7 +88,7 @@ def measure(
 
     size = max(READINGS_A_CHUNK // len(loads), 1) if chunk is None else chunk
     parts = in_chunks(Tally.of, loads, (plan, chosen), size, executor, progress)
-    if tally is None or progress:
+    if tally is None or progress or executor:
         tally = Tally.joined(list(parts))
     problems = _problems(plan, chosen, tally)
     if np.isnan(tally.baseline - tally.metered).all():

@@ -12,6 +12,7 @@ from drlib.pages.ces import page as ces
 from drlib.pages.compare import page as compare
 from drlib.pages.cpp import page as cpp
 from drlib.pages.flexibility import page as flexibility
+from drlib.pages.impact import page as impact
 from drlib.pages.replication import page as replication
 from drlib.ui.study import one_a_notebook
 
@@ -24,6 +25,7 @@ __all__ = [
     "compare",
     "cpp",
     "flexibility",
+    "impact",
     "replication",
 ]
 

@@ -27,8 +27,10 @@ def page() -> ui.Study:
         derived=[
             load,
             holidays,
+            temperature,
             begins,
             ends,
+            test_all,
             test,
             own_rule,
             day_counts,
@@ -36,8 +38,9 @@ def page() -> ui.Study:
             usable,
             rivals,
             extra_kw,
+            tactics,
         ],
-        say=[contest, seldom, left_out, mispayment, best_gain, pass_marks],
+        say=[contest, learning, seldom, left_out, mispayment, best_gain, pass_marks],
         reset="Back to the opening settings",
     )
 
@@ -67,6 +70,7 @@ def _controls() -> list[ui.Control]:
             default=lambda meter: series.typical_day(meter.table.mean(axis=1), meter.holidays),
             help="It needs some weeks of readings before it.",
         ),
+        ui.Data("weather", "Temperature", "temperature", default="none", nothing="None", rare=True),
         ui.Choice(
             "country",
             "Public holidays",
@@ -185,6 +189,10 @@ def holidays(load: pd.Series, country: str) -> pd.DatetimeIndex:
     return series.national_holidays(None if country == "none" else country, load.index)
 
 
+def temperature(weather: Dataset | None) -> pd.Series | None:
+    return None if weather is None else weather.values
+
+
 def begins(day: dt.date, start: int) -> str:
     return f"{day} {start:02}:00"
 
@@ -193,9 +201,20 @@ def ends(begins: str, hours: int) -> str:
     return f"{pd.Timestamp(begins) + pd.Timedelta(hours=hours):%Y-%m-%d %H:%M}"
 
 
-def test(start: int, hours: int, holidays: pd.DatetimeIndex) -> dict[str, Any]:
+def test_all(
+    start: int, hours: int, holidays: pd.DatetimeIndex, temperature: Any
+) -> dict[str, Any]:
     """The keywords that make a back-test meet the event's hours."""
-    return {"window": (start, (start + hours) % 24), "holidays": holidays}
+    return {
+        "window": (start, (start + hours) % 24),
+        "holidays": holidays,
+        "temperature": temperature,
+    }
+
+
+def test(test_all: dict[str, Any], rule: str) -> dict[str, Any]:
+    """The same for the chosen rule, which may have no use for the temperature."""
+    return test_all | ({} if baselines.RULES[rule].reads_temperature else {"temperature": None})
 
 
 def own_rule(
@@ -214,9 +233,11 @@ def own_rule(
     )
 
 
-def day_counts(load: pd.Series, test: dict[str, Any]) -> pd.DataFrame:
+def day_counts(load: pd.Series, test_all: dict[str, Any]) -> pd.DataFrame:
     """On how many days each rule gives a baseline, and why not on more."""
-    return baselines.backtest(load, list(RULES), **test).set_index("rule")[["events", "problem"]]
+    return baselines.backtest(load, list(RULES), **test_all).set_index("rule")[
+        ["events", "problem"]
+    ]
 
 
 def usable(day_counts: pd.DataFrame) -> list[str]:
@@ -231,6 +252,14 @@ def rivals(rule: str) -> list[str]:
 
 def extra_kw(load: pd.Series, extra: float) -> float:
     return extra * load.abs().mean() / (series.step_of(load) / pd.Timedelta(hours=1))
+
+
+def tactics(
+    extra_kw: float, reward: float, retail: float, holidays: pd.DatetimeIndex, temperature: Any
+) -> dict[str, Any]:
+    """The keywords of `gaming`."""
+    prices = {"reward": reward, "retail": retail}
+    return {"extra_kw": extra_kw, **prices, "holidays": holidays, "temperature": temperature}
 
 
 def daily_bill(load: pd.Series, retail: float) -> float:
@@ -270,6 +299,15 @@ def contest(scores: pd.DataFrame) -> list[ui.Figure]:
         ui.Figure("Your hourly error (RRMSE)", error, f"{rival}: {rival_error}"),
         ui.Figure("Your bias", bias, f"{rival}: {rival_bias}"),
         ui.Figure("Days tested", str(scores["events"][0]), "the same for both"),
+    ]
+
+
+def learning(scores: pd.DataFrame) -> list[ui.Figure]:
+    """Each rule's error in a back-test."""
+    days = f"hourly RRMSE, on {words.count(scores['events'][0], 'day')}"
+    return [
+        ui.Figure(RULES.get(rule, rule), words.percent(score, 1), days)
+        for rule, score in zip(scores["rule"], scores["score_pjm"], strict=True)
     ]
 
 

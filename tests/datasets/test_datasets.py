@@ -2,13 +2,21 @@ import numpy as np
 import pytest
 
 from drlib import InputError, datasets
-from drlib.datasets.synthetic import all_examples
+from drlib.datasets.synthetic import all_examples, heated
 from drlib.locations import EXAMPLES
 
 TIDY = "time,use\n2024-01-01 00:00,1\n2024-01-01 00:30,3\n2024-01-01 01:00,3\n"
 
 
-@pytest.mark.parametrize("example", all_examples(), ids=lambda example: example.name)
+def test_example_events_are_what_their_generator_makes():
+    events = datasets.example("heated_events").values
+    assert events["start"].tolist() == heated.hours()[heated.starts()].tolist()
+    assert events["end"].tolist() == heated.hours()[heated.starts() + heated.HOURS].tolist()
+
+
+@pytest.mark.parametrize(
+    "example", [e for e in all_examples() if e.kind != "events"], ids=lambda example: example.name
+)
 def test_example_file_is_what_its_generator_makes(example):
     made, entry = example.make(), datasets.catalog()[example.name]
     for column in (made.columns[0], made.columns[-1]):

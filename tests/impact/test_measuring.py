@@ -107,6 +107,16 @@ def test_events_in_another_zone_meet_the_meters_at_the_same_instant():
     assert impact.measure(loads, events).summary()["reduction_kwh"] == pytest.approx(12)
 
 
+def test_a_zone_that_was_only_inferred_meets_the_meters_by_the_local_clock():
+    loads = responding().tz_localize("America/Chicago")
+    events = pd.DataFrame(at(DAYS), columns=["start", "end"])
+    events = events.apply(lambda times: times.dt.tz_localize("America/New_York"))
+    weather = pd.Series(loads.index.hour * 1.0, steady(zone="America/New_York").index)
+    events.attrs = weather.attrs = {"zone_inferred": True}
+    found = impact.measure(loads, events, temperature=weather).by_event
+    assert found[["reduction_kwh", "temperature_c"]].iloc[0].tolist() == pytest.approx([6, 17.5])
+
+
 def test_a_control_group_takes_out_what_all_meters_did_that_day():
     loads = scaled(responding(), at(DAYS, 0, 24), 1.5)
     control = scaled(steady(step="30min").set_axis(["x", "y"], axis=1) * 7, at(DAYS, 0, 24), 1.5)

@@ -19,6 +19,7 @@ class Example:
     make: Callable[[], pd.DataFrame]  # columns carry their unit, as in "load_mw"
     method: str  # for data/README.md: how it is made, and what it is shaped to
     decimals: int = 3
+    kind: str | None = None  # where a reader that is not told would take it for a series
 
     @property
     def file_name(self) -> str:

@@ -31,6 +31,7 @@ def main(names: list[str]) -> None:
             )
             (EXAMPLES / example.file_name).write_bytes(gzip.compress(text.encode(), mtime=0))
         facts = {"label": example.label, "country": example.country, "timezone": table.index.tz}
+        facts["kind"] = example.kind
         lines = [f"{key} = {json.dumps(str(value))}" for key, value in facts.items() if value]
         settings.append("\n".join([f'["{example.file_name}"]', *lines, "synthetic = true\n"]))
         method = textwrap.fill(" ".join(example.method.split()), 100)

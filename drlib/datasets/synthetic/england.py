@@ -1,4 +1,4 @@
-"""National load and wholesale prices, under the weather and calendar of the English homes."""
+"""The weather of the English homes, and national load and wholesale prices under it."""
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,11 @@ def load() -> pd.DataFrame:
     return pd.DataFrame({"load_mw": 1000 * gw}, index)
 
 
+def temperature() -> pd.DataFrame:
+    index = shapes.year_index(meters.YEAR, "1h", meters.ZONE)
+    return pd.DataFrame({"temperature_c": meters.weather(index)}, index)
+
+
 EXAMPLES = [
     Example(
         "english_load",
@@ -53,5 +58,14 @@ EXAMPLES = [
         cost carries morning and evening peaks and spells of wind. Cold, calm working evenings
         spike, and windy nights can go negative. Every level is assumed, not fitted.""",
         decimals=2,
+    ),
+    Example(
+        "english_temperature",
+        "English weather",
+        meters.COUNTRY,
+        temperature,
+        """Hourly °C: the weather to which `homes` and `buildings` respond. It has seasons, warm
+        afternoons, and spells of several days.""",
+        decimals=1,
     ),
 ]

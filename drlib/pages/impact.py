@@ -1,0 +1,345 @@
+"""The impact page: meters, the events that they had, and what is owed."""
+
+import datetime as dt
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from drlib import datasets, impact, series, ui, words
+from drlib.datasets import Dataset
+
+QUEBEC, LONDON = "quebec_events_2022_2024.csv", "london_dtou_2013.csv"
+METHODS = {"best": "The most accurate"} | dict(impact.METHODS)
+HOLIDAYS = {"none": "None", "CA-QC": "Québec"} | series.COUNTRIES
+STOPS = [0, *(digit * 10**power for power in range(4) for digit in (1, 2, 5))]
+
+
+class Companions(NamedTuple):
+    """The files and settings that go with a known file of meters."""
+
+    events: str = "none"
+    temperature: str = "none"
+    currency: str = "USD"
+    since: dt.date | None = None
+
+
+_LONDON = Companions(LONDON, "london_temperature_2013.csv", "GBP")
+COMPANIONS = {
+    "heated_homes": Companions("heated_events", "heated_temperature", "CAD"),
+    "heated_control": Companions("heated_events", "heated_temperature", "CAD"),
+    # Use per home halves in the last days of November 2023, for no stated reason.
+    QUEBEC: Companions(QUEBEC, QUEBEC, "CAD", dt.date(2023, 12, 1)),
+    LONDON: _LONDON,
+    "london_households_2013.csv.gz": _LONDON,
+}
+
+
+def page() -> ui.Study:
+    """The impact page. Its dashboard's function returns an `impact.Impact`."""
+    return ui.Study(
+        "impact",
+        *_controls(),
+        below=_section_controls(),
+        kind=impact.Impact,
+        present=present,
+        derived=[loads, events, temperature, control, holidays, inputs, terms, bill],
+        say=[balance, pay, skipped, left_out],
+        reset="Back to the opening settings",
+    )
+
+
+def _companions(meters: Dataset) -> Companions:
+    keys = [key for key, entry in datasets.catalog().items() if entry.label == meters.label]
+    return COMPANIONS.get(keys[0], Companions()) if keys else Companions()
+
+
+def _dates(meters: Dataset, calls: Dataset | None) -> list[dt.date]:
+    """The events count too, so that one outside the readings is reported and not hidden."""
+    times = [*meters.values.index[[0, -1]], *(() if calls is None else calls.values["start"])]
+    return [time.date() for time in times]
+
+
+def _controls() -> list[ui.Control]:
+    return [
+        ui.Data("meters", "Meters", "portfolio", default=(QUEBEC, "heated_homes")),
+        ui.Choice(
+            "currency",
+            "Currency",
+            {code: code for code in ("CAD", "EUR", "GBP", "USD")},
+            default=lambda meters: _companions(meters).currency,
+            rare=True,
+            help="A label only: nothing is converted.",
+        ),
+        ui.Slider(
+            "price",
+            "Reward",
+            0,
+            5,
+            step=0.05,
+            default=0.5,
+            main=True,
+            unit=lambda currency: f"{words.currency(currency)}/kWh",
+            help="For each kWh under the baseline. Assumed.",
+        ),
+        ui.Choice("method", "Method", METHODS, help="How to tell what would have been used."),
+        ui.Data(
+            "calls",
+            "Events",
+            "events",
+            default=lambda meters: (_companions(meters).events, "none"),
+            nothing="Choose or upload…",
+        ),
+        ui.Data(
+            "weather",
+            "Temperature",
+            "temperature",
+            default=lambda meters: (_companions(meters).temperature, "none"),
+            nothing="None",
+        ),
+        ui.Data("others", "Control group", "portfolio", default="none", nothing="None", rare=True),
+        ui.Day(
+            "since",
+            "First day",
+            default=lambda meters, calls: _companions(meters).since or min(_dates(meters, calls)),
+            rare=True,
+            help="Keep to a period in which the meters' level holds.",
+        ),
+        ui.Day(
+            "until",
+            "Last day",
+            default=lambda meters, calls: max(_dates(meters, calls)),
+            rare=True,
+            help="Later readings and events are set aside.",
+        ),
+        ui.Slider(
+            "before",
+            "Before each event",
+            0,
+            6,
+            default=2,
+            unit="hours",
+            rare=True,
+            help="In which to measure pre-heating.",
+        ),
+        ui.Slider(
+            "after",
+            "After each event",
+            0,
+            8,
+            default=3,
+            unit="hours",
+            rare=True,
+            help="In which to measure rebound.",
+        ),
+        ui.Slider(
+            "level",
+            "Confidence",
+            values=[0.5, 0.8, 0.9, 0.95, 0.99],
+            default=0.9,
+            format=".0%",
+            rare=True,
+            help="The chance that a range holds the truth.",
+        ),
+        ui.Slider(
+            "retail",
+            "Retail price",
+            0.02,
+            0.6,
+            step=0.01,
+            default=0.1,
+            unit=lambda currency: f"{words.currency(currency)}/kWh",
+            rare=True,
+            help="Assumed. It only sets the bill, as a yardstick.",
+        ),
+        ui.Choice(
+            "country",
+            "Public holidays",
+            HOLIDAYS,
+            default=lambda meters: meters.country if meters.country in HOLIDAYS else "none",
+            rare=True,
+            help="A holiday counts as a day off.",
+        ),
+    ]
+
+
+def _section_controls() -> list[ui.Control]:
+    return [
+        ui.Toggle(
+            "penalty", "Charge for use above the baseline", help="If not, the floor is zero."
+        ),
+        ui.Slider(
+            "threshold",
+            "Threshold",
+            values=STOPS,
+            default=0,
+            unit="kWh",
+            help="A smaller cut in an event earns nothing.",
+        ),
+        ui.Slider(
+            "cap",
+            "Cap",
+            values=STOPS,
+            default=0,
+            format=lambda cap: f"{cap:,}" if cap else "none",
+            unit=lambda currency: words.currency(currency),
+            help="The most that a meter earns in an event.",
+        ),
+        ui.Slider(
+            "cut",
+            "Cut to detect",
+            values=[0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5],
+            default=0.1,
+            format=lambda cut: f"{cut * 100:g}%",
+            help="As a share of the baseline.",
+        ),
+    ]
+
+
+def loads(meters: Dataset, since: dt.date, until: dt.date) -> pd.DataFrame:
+    return meters.values.loc[str(since) : str(until)]
+
+
+def events(calls: Dataset | None, since: dt.date, until: dt.date) -> Any:
+    return (
+        [] if calls is None else calls.values[calls.values["start"].dt.date.between(since, until)]
+    )
+
+
+def temperature(weather: Dataset | None) -> pd.Series | None:
+    return None if weather is None else weather.values
+
+
+def control(others: Dataset | None) -> pd.DataFrame | None:
+    return None if others is None else others.values
+
+
+def holidays(loads: pd.DataFrame, country: str) -> pd.DatetimeIndex:
+    return series.national_holidays(None if country == "none" else country, loads.index)
+
+
+def inputs(
+    control: Any, holidays: pd.DatetimeIndex, before: int, after: int, level: float
+) -> dict[str, Any]:
+    """The other keywords of `impact.measure`."""
+    return {
+        "control": control,
+        "holidays": holidays,
+        "before": before,
+        "after": after,
+        "level": level,
+    }
+
+
+def terms(penalty: bool, threshold: float, cap: float, currency: str) -> dict[str, Any]:
+    """The keywords of `settle`."""
+    floor = None if penalty else 0
+    return {"floor": floor, "threshold": threshold, "cap": cap or None, "currency": currency}
+
+
+def bill(loads: pd.DataFrame, retail: float) -> float:
+    """What the meters' imports cost over the period: the yardstick for money."""
+    return retail * loads.clip(lower=0).sum(axis=None)
+
+
+def present(result: impact.Impact, bill: float) -> list[Any]:
+    total, counted = result.summary(), result.by_event["meters"] > 0
+    cut, low, high = total[["reduction_kwh", "low_kwh", "high_kwh"]]
+    span = f"{words.energy(low)} to {words.energy(high)}"
+    sure = f"{result.level * 100:g}% range {span}" if pd.notna(low) else "too few days for a range"
+    called, share = words.count(counted.sum(), "event"), words.percent(abs(total["share"]))
+    if low <= 0 <= high:
+        answer = f"The effect of the {called} cannot be told from zero ({sure})."
+    else:
+        verb = "cut" if cut > 0 else "raised"
+        answer = f"The {called} {verb} use by {share}, or {words.energy(abs(cut))} ({sure})."
+    figures = [
+        ui.Figure.of("Cut", cut, "kWh", "in the events' hours"),
+        ui.Figure.of("Net energy saved", total["net_kwh"], "kWh", "after pre-heating and rebound"),
+    ]
+    if result.terms:
+        code = result.terms.currency or "¤"
+        answer += f" The pay is {words.money(total['pay'], code)}{_beside(total['pay'], bill)}."
+        figures.append(ui.Figure.of("Pay", total["pay"], code, "for all the events"))
+        figures.append(_noise(total, code))
+    return [
+        ui.Answer(answer),
+        figures,
+        result.plot(),
+        _basis(result),
+        [ui.Notice(note) for note in result.notes],
+    ]
+
+
+def _basis(result: impact.Impact) -> str:
+    starts = result.by_event.loc[result.by_event["meters"] > 0, "start"]
+    days = " to ".join(dict.fromkeys(f"{t.day} {t:%B %Y}" for t in starts.iloc[[0, -1]]))
+    text = f"Events of {days}. Method: {result.method_name}."
+    if pd.isna(result.typical_error):
+        return text
+    error = words.percent(result.typical_error)
+    return f"{text} On like days without events, it typically misses a meter's use by {error}."
+
+
+def _beside(amount: float, bill: float) -> str:
+    return f", or {words.percent(amount / bill, 1)} of the period's bill" if bill > 0 else ""
+
+
+def _noise(total: pd.Series, code: str) -> ui.Figure:
+    """It is an estimate, so it can stray outside the pay that it is a part of."""
+    noise = min(max(total["noise_pay"], 0), max(total["pay"], 0))
+    note = f"{words.percent(noise / total['pay'])} of the pay" if total["pay"] > 0 else ""
+    return ui.Figure.of("Likely paid for noise", noise, code, note)
+
+
+def balance(result: impact.Impact) -> list[Any]:
+    """Where the energy went."""
+    labels = ["Cut", "Pre-heating", "Rebound", "Net energy saved"]
+    figures = [
+        ui.Figure.of(
+            label, kwh, "kWh", f"{words.energy(low)} to {words.energy(high)}" * pd.notna(low)
+        )
+        for label, (kwh, low, high) in zip(labels, result.balance.to_numpy(), strict=True)
+    ]
+    cut, before, after, _ = result.balance["kwh"]
+    if not result.balance["low_kwh"]["reduction"] > 0:
+        return [figures, "There is no clear cut, so there is no payback ratio."]
+    return [
+        figures,
+        f"For each kWh cut, the meters used {before / cut:.2f} kWh more before the event and "
+        f"{after / cut:.2f} kWh more after it. The second is the payback ratio.".replace(
+            " -", " −"
+        ),
+    ]
+
+
+def pay(result: impact.Impact, bill: float) -> list[Any]:
+    """The settlement's totals, and the meters that are paid most."""
+    total, code = result.summary(), result.settlement.attrs["currency"] or "¤"
+    names = {"reduction_kwh": "Cut (kWh)", "pay": "Pay", "idle_pay": "Pay for doing nothing"}
+    owed = result.settlement.groupby("meter")[list(names)].sum().nlargest(50, "pay").round(2)
+    return [
+        ui.Figure.of("Pay", total["pay"], code, _beside(total["pay"], bill).removeprefix(", or ")),
+        _noise(total, code),
+        ui.Figure.of("Pay if nobody had responded", total["idle_pay"], code, "from error alone"),
+        ui.Table(
+            owed.rename(columns=names).rename_axis("Meter"),
+            f"The {words.count(len(owed), 'meter')} paid most ({words.currency(code)})",
+            folded=True,
+        ),
+    ]
+
+
+def skipped(result: impact.Impact) -> ui.Table | None:
+    """The first of what could not be measured. The workbook has it all."""
+    table = result.skipped.drop(columns="end").rename(columns=str.capitalize)
+    title = f"Not measured: {len(table):,}" + ", of which the first 50" * (len(table) > 50)
+    return ui.Table(table.head(50), title, folded=True) if len(table) else None
+
+
+def left_out(table: pd.DataFrame) -> list[str]:
+    """The methods of `by_method` that measured nothing, or less than the others."""
+    most, short = table["measured"].max(), table[table["measured"] < table["measured"].max()]
+    counts = ", ".join(f"{name} ({count:,})" for name, count in short[["name", "measured"]].values)
+    fewer = f"Some methods could not measure all {most:,} pairs of meter and event: {counts}."
+    none = [f"{name} is left out. {why}" for name, why in table.attrs["left_out"].items()]
+    return [fewer] * bool(len(short)) + none

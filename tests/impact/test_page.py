@@ -1,0 +1,76 @@
+"""The page on a viewer's own files, awkward ones included."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.impact.cases import at, noisy, scaled, steady
+from tests.support import open_page, shown, text_of
+
+EVENTS = at(["2024-02-06", "2024-02-15"])
+LIST = pd.DataFrame(EVENTS, columns=["start", "end"]).to_csv(index=False).encode()
+
+
+@pytest.fixture(scope="module")
+def page():
+    return open_page("impact")
+
+
+def upload(page, loads, events=LIST):
+    page.reset()
+    table = loads.add_prefix("m").add_suffix("_kwh").to_csv(index_label="time")
+    page.settings.controls["meters"].upload("meters.csv", table.encode())
+    page.settings.controls["calls"].upload("events.csv", events)
+
+
+def test_uploaded_meters_are_not_measured_against_the_example_s_events():
+    page = open_page("impact")
+    page.settings.controls["meters"].upload("m.csv", steady().add_suffix("_kwh").to_csv().encode())
+    assert page["weather"] is None
+    assert "no event to measure" in text_of(shown(page), "problem")
+
+
+def test_uploads_give_the_answer_and_a_settlement_to_download(page):
+    upload(page, scaled(steady(), EVENTS, 0.5), LIST + b"2025-01-01 17:00:00,2025-01-01 19:00:00\n")
+    page.set(price=2)
+    blocks = shown(page)
+    assert re.match(
+        r"The 2 events cut use by 50%, or 12.0 kWh .* \$24.00", text_of(blocks, "answer")
+    )
+    assert "do not cover the event" in text_of(blocks, "notice")
+    page.result.to_excel(file := io.BytesIO())
+    pay = pd.read_excel(file, "Settlement", engine="calamine")["pay"]
+    assert pay.dropna().tolist() == pytest.approx([4, 4, 8, 8])
+
+
+@pytest.mark.parametrize(
+    ("loads", "settings", "words"),
+    [
+        (noisy(0, 1), {"before": 0, "after": 0}, "cannot be told from zero"),
+        (scaled(noisy(0), EVENTS, 3), {"penalty": True}, "raised use"),
+        (0 * steady(), {}, "cannot be told from zero"),
+        (scaled(noisy(0) - 1.1, EVENTS, 0).assign(x=np.nan), {}, "2 events"),
+        (scaled(steady(), EVENTS, 0.5).loc["2024-02-05":"2024-02-08"], {}, "too few days"),
+    ],
+)
+def test_awkward_meters_get_sentences(page, loads, settings, words):
+    upload(page, loads)
+    page.set(**settings)
+    assert words in text_of(shown(page), "answer")
+    for part in page.parts:
+        prose = [block.get("text", "") + block.get("title", "") for block in shown(page, part)]
+        assert not re.search(r"\b(nan|inf|n/a)\b", " ".join(prose)), prose
+
+
+def test_the_baselines_page_gives_its_temperature_to_the_rules_that_read_it():
+    page = open_page("baselines")
+    page.set(rule="regression")
+    before = page.result.baseline.sum()
+    page.set(weather="english_temperature")
+    assert page.result.baseline.sum() != pytest.approx(before)
+    page.set(rule="pjm")
+    assert "not used by PJM" in text_of(shown(page), "notice")
+    assert not any(text_of(shown(page, part), "problem") for part in ("payment", "learning"))
