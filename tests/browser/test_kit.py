@@ -29,7 +29,7 @@ def test_links_reset_and_downloads(new_tab, tmp_path):
         tab.choose("meter", "home_03_kwh", nth=1)
     page.click("text=Copy link")
     link = page.evaluate("navigator.clipboard.readText()")
-    assert link.endswith("?start=18&meter=homes&meter.column=home_03_kwh")
+    assert link.endswith("?start=18&meter=homes&meter.column=home_03_kwh&weather=none")
 
     other = new_tab(viewport=PHONE).open("baselines", "?" + link.partition("?")[2] + "&hours=99")
     assert other.answer() == tab.answer()

@@ -32,6 +32,7 @@ AWAY = {
         {"scenarios": 40, "spot": "baltic_prices#day_ahead_eur_per_mwh", "k_up": 0.5},
         {"scenarios": 40, "imbalance": "baltic_prices#imbalance_eur_per_mwh"},
     ],
+    "impact": [{"price": 2, "others": "heated_control", "since": "2023-12-20", "cap": 5}],
     "replication": [{"paper": "ces"}],
 }
 REAL = {
@@ -41,6 +42,7 @@ REAL = {
     "cba": {"programme": "france_shed"},
     "cpp": {"events": 5},
     "flexibility": {"scenarios": 40, "spot": "baltic_day_ahead.csv#lv_price_eur_per_mwh"},
+    "impact": {"method": "caiso"},
 }
 
 
