@@ -1,0 +1,120 @@
+"""Each student's own data, and the right answers for it. nbgrader does the marking."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drlib import aggregator, baselines, cba, ces, cpp, datasets, flexibility
+from drlib.errors import InputError, look_up
+from drlib.workshops.checking import agrees
+from drlib.workshops.exercises.kinds import some_homes, working_day
+
+TOLERANCE = 1e-3  # so that an answer typed to four significant figures passes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assigned:
+    """One student's synthetic data.
+
+    load    a home's kWh in each half-hour of 2023
+    prices  wholesale prices, in pounds a kWh, for each hour of 2023
+    day     a working day, such as "2023-12-05"
+    order   an operator's order, in MW
+    cuts    the MW measured in each of its eight hours
+    """
+
+    load: pd.Series
+    prices: pd.Series
+    day: str
+    order: float
+    cuts: np.ndarray
+
+    def __repr__(self) -> str:
+        return f"Your data: load, prices, day ({self.day}), order ({self.order:g} MW) and cuts"
+
+
+def assigned(student: str) -> Assigned:
+    """The data of the `student` with this identifier. Capitals make no difference."""
+    if not isinstance(student, str) or not student.strip():
+        raise InputError("Set STUDENT to the identifier that your teacher gave you, in quotes.")
+    rng = np.random.default_rng(list(hashlib.sha256(_plain(student).encode()).digest()))
+    load = (some_homes(rng, 12) * rng.uniform(0.6, 1.8)).rename("kWh")
+    prices = datasets.example("english_prices").values * rng.uniform(1, 2)
+    order = float(rng.integers(50, 300))
+    shares = rng.permutation([1.4, rng.uniform(0.3, 0.7), *rng.uniform(0.85, 1.2, 6)])
+    return Assigned(load, prices, working_day(rng), order, (order * shares).round(1))
+
+
+def verify(question: str, answer: Any, student: str) -> None:
+    """Raise an AssertionError unless `answer` is right for the `student`'s data.
+
+    While nbgrader marks, the student is whoever handed the notebook in.
+    """
+    if os.environ.get("NBGRADER_EXECUTION") == "autograde":
+        owner = Path.cwd().parent.name  # it runs in autograded/STUDENT/ASSIGNMENT
+        if _plain(owner) != _plain(student):
+            raise AssertionError(f"This was handed in by {owner}, but uses the data of {student}.")
+    wanted = look_up("question", question, ANSWERS)(assigned(student))
+    if not agrees(answer, wanted, TOLERANCE):
+        raise AssertionError(f"For the data of {student}, {question} is {wanted:.5g}.")
+
+
+def _plain(student: str) -> str:
+    return student.strip().casefold()
+
+
+def _event(mine: Assigned) -> tuple[str, str]:
+    return f"{mine.day} 17:00", f"{mine.day} 19:00"
+
+
+def _baseline(mine: Assigned, adjustment: baselines.Adjustment | None = None) -> float:
+    rule = baselines.Rule(days=baselines.Days(10, keep=6, pick="middle"), adjustment=adjustment)
+    return baselines.estimate(mine.load, *_event(mine), rule).baseline.sum()
+
+
+def _shedding(mine: Assigned) -> cba.Result:
+    programme = cba.Programme("Homework", 0.28, "GBP", "shed", baseline=baselines.Rule())
+    return cba.evaluate(mine.load, mine.prices, *_event(mine), programme, beta=1.2, draws=1)
+
+
+def _shifted(mine: Assigned) -> tuple[np.ndarray, np.ndarray]:
+    day = mine.load.loc[mine.day]
+    peak = day.between_time("16:00", "19:30").sum()
+    before = np.array([peak, day.sum() - peak])
+    return before, ces.split(before, [0.45, 0.20], -3, -3)
+
+
+def _design(mine: Assigned, alpha: float) -> float:
+    demand, prices = mine.load.loc[mine.day].resample("h").sum(), mine.prices.loc[mine.day]
+    terms: dict[str, Any] = {"base_rate": 0.28, "elasticity": -0.1, "peak_rate": 1.0}
+    event = [f"{mine.day} 17:00"]
+    return cpp.evaluate(demand, prices, event, payback=cpp.Payback(alpha, 2, "uniform"), **terms).gain
+
+
+def _heating(mine: Assigned, power: float) -> float:
+    prices = mine.prices.loc[mine.day]
+    return flexibility.reschedule(pd.Series(50 / 24, prices.index), prices, 0, power) @ prices
+
+
+ANSWERS: dict[str, Callable[[Assigned], float]] = {
+    "peak_kw": lambda mine: 2 * mine.load.max(),
+    "day_cost": lambda mine: mine.load.loc[mine.day].resample("h").sum() @ mine.prices[mine.day],
+    "baseline_kwh": _baseline,
+    "adjusted_kwh": lambda mine: _baseline(mine, baselines.Adjustment("ratio", before=(4, 1))),
+    "cut_kwh": lambda mine: _shedding(mine).required.sum(),
+    "net_gain": lambda mine: _shedding(mine).net_benefit.mean(),
+    "peak_kwh": lambda mine: _shifted(mine)[1][0],
+    "bill_saving": lambda mine: np.subtract(*_shifted(mine)) @ [0.45, 0.20],
+    "plain_gain": lambda mine: _design(mine, 0),
+    "payback_gain": lambda mine: _design(mine, 0.8),
+    "credit_mwh": lambda mine: aggregator.assess(mine.order, mine.cuts).credit,
+    "fined_mwh": lambda mine: aggregator.assess(mine.order, mine.cuts).non_performance,
+    "heating_cost": lambda mine: _heating(mine, 4),
+    "power_saving": lambda mine: _heating(mine, 4) - _heating(mine, 8),
+}
