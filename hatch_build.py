@@ -7,6 +7,10 @@ import vl_convert
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 BUNDLE = "drlib/template/static/vega.js"
+PATTERNS = (
+    *("notebooks/*.ipynb", "notebooks/workshops/*.ipynb", "notebooks/homework/*.ipynb"),
+    *("notebooks/pictures/*.png", "data/*.*"),
+)
 
 
 class Assets(BuildHookInterface):
@@ -19,7 +23,7 @@ class Assets(BuildHookInterface):
         build_data["artifacts"].append(BUNDLE)
         if version == "editable":  # reads both from the checkout
             return
-        for pattern in ("notebooks/*.ipynb", "notebooks/pictures/*.png", "data/*.*"):
+        for pattern in PATTERNS:
             for path in root.glob(pattern):
                 build_data["force_include"][str(path)] = (
                     f"drlib/{path.relative_to(root).as_posix()}"

@@ -31,6 +31,7 @@ MAY_IMPORT = {
     "replication": PAGES,
     "results": BASE | {"charts"},  # `plot`, when it is called, is the one import that points up
     "assets": BASE,
+    "workshops": PAGES,
     "ui": BASE | FILES | {"charts", "assets"},
     "pages": PAGES | {"ui"},
     "publishing": BASE | FILES | {"charts", "assets", "ui"},

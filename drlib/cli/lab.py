@@ -2,16 +2,19 @@
 
 import argparse
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 from drlib.cli.options import add_data, use_data
 from drlib.errors import InputError
-from drlib.publishing.copies import copy_notebooks
+from drlib.publishing.copies import copy_homework, copy_notebooks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=Path("drlib-notebooks"))
-    parser.add_argument("--without-solutions", action="store_true", help="copies for students")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--without-solutions", action="store_true", help="copies for students")
+    kind.add_argument("--homework", action="store_true", help="a teacher's course for nbgrader")
     parser.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
     parser.add_argument("--no-browser", action="store_true")
     parser.add_argument("--port", type=int)
@@ -24,12 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     use_data(options.data)
     try:
-        kept = copy_notebooks(options.folder, solutions=not options.without_solutions)
+        if options.homework:
+            kept = copy_homework(options.folder)
+        else:
+            kept = copy_notebooks(options.folder, solutions=not options.without_solutions)
     except OSError as error:
         raise InputError(f"Cannot copy the notebooks to {options.folder}: {error}") from None
     for name in kept:
         print(f"Kept your {name}. Rename it to get a fresh copy.")
     print(f"The notebooks are in {options.folder.resolve()}", flush=True)
+    if options.homework and not find_spec("nbgrader"):
+        print("To release and mark them, install nbgrader, which is drlib's extra `grading`.")
     if not options.copy_only:
         _start(options)
 
@@ -38,7 +46,9 @@ def _start(options: argparse.Namespace) -> None:
     from jupyterlab.labapp import LabApp  # slow to import
 
     arguments = [f"--ServerApp.root_dir={options.folder.resolve()}"]
-    if not any("default_url" in flag for flag in options.passed_on):
+    if options.homework:
+        os.chdir(options.folder)  # nbgrader takes the working directory for the course
+    elif not any("default_url" in flag for flag in options.passed_on):
         arguments += ["--LabApp.default_url=/lab/tree/index.ipynb"]
     arguments += ["--no-browser"] * options.no_browser + ["--allow-root"] * options.allow_root
     arguments += [f"--port={options.port}"] * (options.port is not None)

@@ -9,6 +9,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8866, help="0 takes any free port")
     parser.add_argument("--host", default="127.0.0.1", help="the default is this machine alone")
     parser.add_argument("--no-browser", action="store_true")
+    parser.add_argument("--without-solutions", action="store_true", help="pages for students")
     add_data(parser)
     parser.add_argument(
         "--max-viewers", type=int, default=40, metavar="N", help="open pages at once (default 40)"
@@ -40,4 +41,5 @@ def run(options: argparse.Namespace) -> None:
         token=options.token,
         base_url=options.base_url,
         public_names=options.public_name,
+        solutions=not options.without_solutions,
     )

@@ -1,29 +1,71 @@
-"""Copies of the notebooks for a reader to work in."""
+"""Copies of the notebooks: for a reader to work in, for a class server, and for nbgrader."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 from drlib.locations import NOTEBOOKS
 
+YOUR_ANSWER = "*Double-click here, and write your answer.*"
+NBGRADER_SETTINGS = """c = get_config()
+c.CourseDirectory.course_id = "drlib"
+c.ExecutePreprocessor.timeout = 120
+c.ClearSolutions.code_stub = {"python": "# Your code goes here."}
+"""
+
 
 def copy_notebooks(folder: Path, *, solutions: bool) -> list[str]:
     """Copy what the folder lacks. Return the names of the notebooks there that differ from ours."""
+    files = {
+        source.relative_to(NOTEBOOKS).as_posix(): (
+            source.read_bytes() if solutions or source.suffix != ".ipynb" else for_students(source)
+        )
+        for pattern in ("*.ipynb", "workshops/*.ipynb", "pictures/*.png")
+        for source in sorted(NOTEBOOKS.glob(pattern))
+    }
+    return _add(folder, files)
+
+
+def copy_homework(folder: Path) -> list[str]:
+    """As `copy_notebooks`, for an nbgrader course with an assignment a workshop."""
+    sources = sorted(NOTEBOOKS.glob("homework/*.ipynb"))
+    files = {f"source/{source.stem}/{source.name}": source.read_bytes() for source in sources}
+    return _add(folder, files | {"nbgrader_config.py": NBGRADER_SETTINGS.encode()})
+
+
+def copy_dashboards(folder: Path) -> None:
+    """The pages alone, with no solutions, for a server to read."""
+    pages = NOTEBOOKS.glob("*.ipynb")
+    _add(folder, {page.name: for_students(page, room=False) for page in pages})
+
+
+def workshops() -> dict[str, Path]:
+    """Each workshop, by the address that links give it."""
+    return {f"workshops/{path.name}": path for path in sorted(NOTEBOOKS.glob("workshops/*.ipynb"))}
+
+
+def for_students(source: Path, *, room: bool = True) -> bytes:
+    """The notebook with no solutions. With `room`, each question has a cell for its answer."""
+    notebook = json.loads(source.read_bytes())
+    cells, has_room = [], False
+    for cell in notebook["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if "solution" not in tags:
+            cells.append(cell)
+        elif room and not has_room:
+            cells.append(cell | {"source": [YOUR_ANSWER], "metadata": {"tags": ["answer"]}})
+        has_room = "exercise" in tags or "answer" in tags
+    text = json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False, sort_keys=True)
+    return text.encode() + b"\n"
+
+
+def _add(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     kept = []
-    for source in sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("pictures/*.png")]):
-        target, is_notebook = folder / source.relative_to(NOTEBOOKS), source.suffix == ".ipynb"
-        content = _for_students(source) if is_notebook and not solutions else source.read_bytes()
+    for name, content in files.items():
+        target = folder / name
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(content)
-        elif is_notebook and target.read_bytes() != content:
-            kept.append(target.name)
+        elif target.suffix == ".ipynb" and target.read_bytes() != content:
+            kept.append(name)
     return kept
-
-
-def _for_students(source: Path) -> bytes:
-    """The notebook with an empty cell to work in where each solution was."""
-    notebook = json.loads(source.read_bytes())
-    for cell in notebook["cells"]:
-        if "solution" in cell["metadata"].get("tags", []):
-            cell.update(cell_type="code", source=[], metadata={}, outputs=[], execution_count=None)
-    return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True).encode() + b"\n"

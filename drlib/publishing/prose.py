@@ -60,6 +60,7 @@ def to_html(markdown: str, ending: str = ".ipynb") -> Markup:
     text = re.sub(r'src="(pictures/\w+\.png)"', _with_picture, text)
     if ending != ".ipynb":  # settings in a link mean nothing to a static page
         text = re.sub(r'href="(\w+)\.ipynb(\?[^"#]*)?', rf'href="\1{ending}', text)
+        text = re.sub(r'<a href="workshops/[^"]*">(.*?)</a>', r"\1", text)  # it has no kernel
     return Markup(text)
 
 

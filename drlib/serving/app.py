@@ -1,6 +1,7 @@
 """Start and stop the server."""
 
 import asyncio
+import contextlib
 import errno
 import ipaddress
 import logging
@@ -11,7 +12,8 @@ import signal
 import socket
 import tempfile
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import tornado.httpserver
@@ -23,9 +25,10 @@ from voila.app import Voila
 from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.errors import InputError, check_count
 from drlib.locations import NOTEBOOKS
+from drlib.publishing.copies import copy_dashboards
 from drlib.publishing.prose import PROSE_PAGES
 from drlib.serving.launching import CAN_FORK, NURSERY, ThisPython
-from drlib.serving.viewers import Login, Prose, Seats
+from drlib.serving.viewers import Login, Prose, Seats, Workshop
 
 ORPHAN_SECONDS = 60  # for a tab that could not say goodbye; open tabs are never culled
 TOKEN_VARIABLE = "DRLIB_TOKEN"
@@ -39,6 +42,7 @@ class Dashboards(Voila):
         redirect = tornado.web.RedirectHandler, {"url": index, "permanent": False}
         prose = rf"{self.base_url}voila/render/({'|'.join(PROSE_PAGES)})\.ipynb"
         own = [(f"{self.base_url}?", *redirect), (prose, Prose)]
+        own += [(rf"{self.base_url}voila/render/((?:workshops|homework)/.*)", Workshop)]
         return [*own, (f"{self.base_url}login", Login), *super().init_handlers()]
 
     def listen(self) -> None:
@@ -68,6 +72,7 @@ def serve(
     token: bool | None = None,
     base_url: str = "/",
     public_names: Sequence[str] = (),
+    solutions: bool = True,
 ) -> None:
     """Serve until interrupted. Unless `token` says, one is asked for only beyond this machine."""
     config = _config(check_count("--max-viewers", viewers, 1))
@@ -95,10 +100,22 @@ def serve(
         for log in ("tornado.general", "tornado.access"):
             logging.getLogger(log).setLevel(logging.CRITICAL)
         try:
-            app.initialize([str(NOTEBOOKS)])
-            app.start()
+            with _pages(solutions) as folder:
+                app.initialize([str(folder)])
+                app.start()
         finally:
             NURSERY.stop()
+
+
+@contextlib.contextmanager
+def _pages(solutions: bool) -> Iterator[Path]:
+    """The folder to serve. Solutions that it does not hold cannot be shown by any address."""
+    if solutions:
+        yield NOTEBOOKS
+        return
+    with tempfile.TemporaryDirectory(prefix="drlib-") as folder:
+        copy_dashboards(Path(folder))
+        yield Path(folder)
 
 
 def _config(viewers: int) -> Config:

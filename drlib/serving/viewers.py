@@ -9,6 +9,7 @@ from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets import Int
 
+from drlib.publishing.copies import for_students, workshops
 from drlib.publishing.prose import prose_page
 
 
@@ -32,6 +33,18 @@ class Prose(JupyterHandler):
     @tornado.web.authenticated
     def get(self, name: str) -> None:
         self.finish(_page(name))
+
+
+class Workshop(JupyterHandler):
+    """A workshop is no dashboard, so its link saves the students' copy."""
+
+    @tornado.web.authenticated
+    def get(self, address: str) -> None:
+        if not (source := workshops().get(address)):
+            raise tornado.web.HTTPError(404)
+        self.set_attachment_header(source.name)
+        self.set_header("Content-Type", "application/x-ipynb+json")
+        self.finish(for_students(source))
 
 
 class Login(LoginFormHandler):

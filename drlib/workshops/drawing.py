@@ -28,14 +28,13 @@ def draw(
     rows = table.rename_axis(index="at", columns="line").stack().rename("value").reset_index()
     axis = {"labelAngle": 0} if kind == "N" else {}
     place = {"format": "%d %b %Y %H:%M"} if kind == "T" else {}
-    chart = alt.Chart(rows, mark="bar" if bars else "line").encode(
+    chart = alt.Chart(rows, mark="bar" if bars else "line", width=560).encode(
         x=alt.X(f"at:{kind}", title=x, sort=None, axis=axis),
         y=alt.Y("value:Q", title=y),
         tooltip=[alt.Tooltip(f"at:{kind}", title=x, **place), tip("value", y)],  # type: ignore[arg-type]
     )
     if len(names) > 1:
-        apart = alt.XOffset if bars else alt.StrokeDash
-        chart = chart.encode(
-            alt.Color("line:N", title=None, sort=names), apart("line:N", title=None, sort=names)
-        )
+        dashes = alt.StrokeDash("line:N", sort=names, legend=None)
+        apart = alt.XOffset("line:N", sort=names) if bars else dashes
+        chart = chart.encode(alt.Color("line:N", title=None, sort=names), apart)
     return finish(chart, title, f"{y} against {x.lower()}.")

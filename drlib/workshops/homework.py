@@ -94,7 +94,9 @@ def _design(mine: Assigned, alpha: float) -> float:
     demand, prices = mine.load.loc[mine.day].resample("h").sum(), mine.prices.loc[mine.day]
     terms: dict[str, Any] = {"base_rate": 0.28, "elasticity": -0.1, "peak_rate": 1.0}
     event = [f"{mine.day} 17:00"]
-    return cpp.evaluate(demand, prices, event, payback=cpp.Payback(alpha, 2, "uniform"), **terms).gain
+    return cpp.evaluate(
+        demand, prices, event, payback=cpp.Payback(alpha, 2, "uniform"), **terms
+    ).gain
 
 
 def _heating(mine: Assigned, power: float) -> float:

@@ -39,6 +39,9 @@ def test_install_serves_from_another_folder(how, environment, tmp_path, new_tab)
     subprocess.run([drlib, "lab", "copies", "--copy-only"], check=True, cwd=tmp_path)
     assert sorted(path.stem for path in (tmp_path / "copies").glob("*.ipynb")) == PAGES
     assert (tmp_path / "copies" / "pictures" / "cba.png").is_file()
+    assert (tmp_path / "copies" / "workshops" / "0-meters.ipynb").is_file()
+    subprocess.run([drlib, "lab", "course", "--copy-only", "--homework"], check=True, cwd=tmp_path)
+    assert (tmp_path / "course" / "source" / "0-meters" / "0-meters.ipynb").is_file()
     with Server(python=python, cwd=tmp_path) as server:
         tab = new_tab(server.url).open("baselines")
         with tab.new_answer():

@@ -35,7 +35,10 @@ def test_students_get_the_questions_without_the_solutions(tmp_path):
     for path in tmp_path.glob("*.ipynb"):
         nbformat.validate(nbformat.read(path, as_version=4))
         assert "<summary>Solution" not in path.read_text(encoding="utf-8")
-    assert "**4. Write code.**" in (tmp_path / "baselines.ipynb").read_text(encoding="utf-8")
+    cells = nbformat.read(tmp_path / "baselines.ipynb", as_version=4).cells
+    assert any(cell.source.startswith("**2. By hand.**") for cell in cells)
+    assert {cell.cell_type for cell in cells if "Double-click" in cell.source} == {"markdown"}
+    assert not (tmp_path / "homework").exists()
 
 
 def test_lab_as_root_names_its_own_flag(tmp_path):

@@ -23,7 +23,7 @@ def _high(load: pd.Series, day: str, x: int, y: int, **rule: Any) -> float:
 def _evenings(load: pd.Series, day: str) -> pd.Series:
     """Each weekday's kWh in the event's hours, up to and including the day."""
     totals = load.loc[:day].between_time("17:00", "18:00").resample("D").sum()
-    return totals[totals.index.dayofweek < 5]
+    return totals[totals.index.day_of_week < 5]
 
 
 def _errors(meters: pd.DataFrame, average: str) -> list[float]:

@@ -86,6 +86,6 @@ EXERCISES = {
             "Pass on `charges`.": lambda events, charges: _share(events, not charges),
         },
         "At a share s the owner gains explicit_benefit + (1 − s) × aggregator_fee. Set that to 0.",
-        tries=3,
+        tries=2,
     ),
 }

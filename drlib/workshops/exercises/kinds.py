@@ -16,14 +16,14 @@ class Exercise:
 
     inputs  draws one set of its arguments
     answer  the right result for them, from the library wherever it has one
-    slips   a hint for each usual slip, and the result that the slip gives
+    slips   a hint for each usual slip, and a function that gives the slip's result
     advice  the hint when no slip fits
     tries   how many sets of arguments a check draws
     """
 
     inputs: Callable[[np.random.Generator], tuple]
     answer: Callable[..., Any]
-    slips: Mapping[str, Callable[..., Any]]
+    slips: Mapping[str, Any]
     advice: str
     tries: int = 5
 
