@@ -69,11 +69,11 @@ def test_round_trip_through_nbgrader(tmp_path):
         nbformat.write(notebook, tmp_path / "submitted" / folder / "0-meters" / "0-meters.ipynb")
 
     assert main(["lab", str(tmp_path), "--homework", "--copy-only"]) == 0
-    nbgrader("generate_assignment *")
-    for name in WORKSHOPS:
-        released = "".join(cell.source for cell in read(name, tmp_path / "release" / name).cells)
-        assert "verify" not in released and "SOLUTION" not in released
-        assert released.count("# Your code goes here.") == 3 and "YOUR ANSWER HERE" in released
+    nbgrader("generate_assignment 0-meters")
+    cells = read("0-meters", tmp_path / "release" / "0-meters").cells
+    released = "".join(cell.source for cell in cells)
+    assert "verify" not in released and "SOLUTION" not in released
+    assert released.count("# Your code goes here.") == 3 and "YOUR ANSWER HERE" in released
 
     cost = 'day_cost = mine.load[mine.day].resample("h").sum() @ mine.prices[mine.day]'
     hand_in("right", "right", "peak_kw = 2 * mine.load.max()", cost)

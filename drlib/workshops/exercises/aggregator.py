@@ -52,9 +52,15 @@ EXERCISES = {
         _order,
         _used,
         {
-            "No hour counts for more than 125% of the order.": lambda *a: _used(*a, upper=100),
-            "If the day fails, the stock falls by the whole order.": lambda *a: _used(*a, daily=0),
-            "A failed hour takes its whole order from the stock.": lambda *a: _used(*a, lower=0),
+            "No hour counts for more than 125% of the order.": lambda order, measured: _used(
+                order, measured, upper=100
+            ),
+            "If the day fails, the stock falls by the whole order.": lambda order, measured: _used(
+                order, measured, daily=0
+            ),
+            "A failed hour takes its whole order from the stock.": lambda order, measured: _used(
+                order, measured, lower=0
+            ),
         },
         "Find each hour's credit, then test the day, and only then the hours.",
         tries=12,

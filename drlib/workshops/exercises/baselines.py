@@ -47,7 +47,7 @@ EXERCISES = {
         _high,
         {
             "You kept the weekends. Only working days are like the event's.": (
-                lambda *event: _high(*event, like="any")
+                lambda load, day, x, y: _high(load, day, x, y, like="any")
             ),
             "The event's own day is among your days. Take only those before it.": (
                 lambda load, day, x, y: _evenings(load, day).tail(y).nlargest(x).mean()
@@ -89,7 +89,9 @@ EXERCISES = {
         lambda rng: (some_homes(rng), int(rng.integers(1, 9))),
         _bias,
         {
-            "That is in kWh. Take the column `relative_bias`.": lambda *a: _bias(*a, "bias"),
+            "That is in kWh. Take the column `relative_bias`.": lambda load, k: _bias(
+                load, k, "bias"
+            ),
             "Your rule keeps all ten days. Pass `keep`.": lambda load, _: _bias(load, None),
         },
         "Make a Rule whose days are Days(10, keep=k), and back-test it.",

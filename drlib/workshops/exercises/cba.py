@@ -48,9 +48,11 @@ EXERCISES = {
                 lambda _, load, *rest: _shed(load, load, *rest)
             ),
             "Load that is shed is never bought, so the bill falls too.": (
-                lambda *case: _shed(*case[:4], case[4] + 1)
+                lambda b, load, cut, price, beta: _shed(b, load, cut, price, beta + 1)
             ),
-            "You left out the inconvenience.": lambda *case: _shed(*case[:4], 0),
+            "You left out the inconvenience.": lambda b, load, cut, price, _: _shed(
+                b, load, cut, price, 0
+            ),
         },
         "Find the credit in each hour, then the benefit, then the cost.",
     ),
@@ -59,7 +61,7 @@ EXERCISES = {
         _postponed,
         {
             "The first hour after the event is at a distance of 1, not 0.": (
-                lambda *case: _postponed(*case, first=0)
+                lambda room, total, beta: _postponed(room, total, beta, first=0)
             ),
             "The first hour has no room for it all.": lambda _, total, beta: total * beta * RETAIL,
             "The retail price that is paid later was saved in the event.": (

@@ -74,7 +74,7 @@ EXERCISES = {
         _fall,
         {
             "A window leaves out its end, so 18:00 to 20:00 is (18, 20).": (
-                lambda *case: _fall(*case, hours=(18, 19))
+                lambda load, price, rho: _fall(load, price, rho, hours=(18, 19))
             ),
             "That is the share that remains, not the fall.": lambda *case: 1 - _fall(*case),
         },
@@ -84,7 +84,11 @@ EXERCISES = {
     "recovered_rho": Exercise(
         _dynamic,
         _found,
-        {"That is the interval of ρ′.": lambda *case: _found(*case, "rho_prime")},
+        {
+            "That is the interval of ρ′.": lambda load, prices, rho: _found(
+                load, prices, rho, "rho_prime"
+            )
+        },
         "Estimate from the load after it has responded, with ρ′ = −1.",
         tries=2,
     ),

@@ -17,12 +17,13 @@ def _event(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, float]:
 
 
 def _gain(demand: np.ndarray, prices: np.ndarray, alpha: float, rate: float) -> float:
-    load, terms = hourly(demand), TERMS | {"duration": 2, "payback": cpp.Payback(alpha, 1)}
+    load = hourly(demand)
+    terms: dict[str, Any] = TERMS | {"duration": 2, "payback": cpp.Payback(alpha, 1)}
     return cpp.evaluate(load, hourly(prices), [load.index[0]], peak_rate=rate, **terms).gain
 
 
 def _rate(demand: np.ndarray, prices: np.ndarray, alpha: float) -> float:
-    terms = TERMS | {"duration": 2, "payback": cpp.Payback(alpha, 1)}
+    terms: dict[str, Any] = TERMS | {"duration": 2, "payback": cpp.Payback(alpha, 1)}
     return cpp.design(hourly(demand), hourly(prices), events=1, **terms).peak_rate
 
 
@@ -73,10 +74,10 @@ EXERCISES = {
         _delayed,
         {
             "Your payback starts at once. Its first weights must be 0.": (
-                lambda *case: _delayed(*case, "uniform")
+                lambda demand, prices, wait: _delayed(demand, prices, wait, "uniform")
             ),
             "That is the default pattern. Pass your own weights.": (
-                lambda *case: _delayed(*case, "exponential")
+                lambda demand, prices, wait: _delayed(demand, prices, wait, "exponential")
             ),
         },
         "The payback lasts wait + 4 hours, with a weight for each: first zeros, then four ones.",
@@ -84,10 +85,14 @@ EXERCISES = {
     ),
     "fair_rate": Exercise(
         _design,
-        lambda *case: _best_for(*case, "saving - forgone"),
+        lambda design, rates: _best_for(design, rates, "saving - forgone"),
         {
-            "That is the retailer's best rate.": lambda *case: _best_for(*case, "gain"),
-            "Take away the worth of the use given up.": lambda *case: _best_for(*case, "saving"),
+            "That is the retailer's best rate.": lambda design, rates: _best_for(
+                design, rates, "gain"
+            ),
+            "Take away the worth of the use given up.": lambda design, rates: _best_for(
+                design, rates, "saving"
+            ),
         },
         "Sweep the rates, and return the rate at which saving less forgone is greatest.",
         tries=3,
