@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from drlib.locations import NOTEBOOKS
 
@@ -53,10 +54,16 @@ def for_students(source: Path, *, room: bool = True) -> bytes:
         if "solution" not in tags:
             cells.append(cell)
         elif room and not has_room:
-            cells.append(cell | {"source": [YOUR_ANSWER], "metadata": {"tags": ["answer"]}})
+            cells.append(cell | _room_for("".join(cells[-1]["source"])))
         has_room = "exercise" in tags or "answer" in tags
     text = json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False, sort_keys=True)
     return text.encode() + b"\n"
+
+
+def _room_for(question: str) -> dict[str, Any]:
+    if "Write code.**" in question or "Change a call.**" in question:
+        return dict(cell_type="code", source=[], metadata={}, outputs=[], execution_count=None)
+    return {"source": [YOUR_ANSWER], "metadata": {"tags": ["answer"]}}
 
 
 def _add(folder: Path, files: Mapping[str, bytes]) -> list[str]:

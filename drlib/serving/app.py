@@ -41,8 +41,8 @@ class Dashboards(Voila):
         index = f"{self.base_url}voila/render/index.ipynb"
         redirect = tornado.web.RedirectHandler, {"url": index, "permanent": False}
         prose = rf"{self.base_url}voila/render/({'|'.join(PROSE_PAGES)})\.ipynb"
-        own = [(f"{self.base_url}?", *redirect), (prose, Prose)]
-        own += [(rf"{self.base_url}voila/render/((?:workshops|homework)/.*)", Workshop)]
+        coursework = rf"{self.base_url}voila/render/((?:workshops|homework)/.*)"
+        own = [(f"{self.base_url}?", *redirect), (prose, Prose), (coursework, Workshop)]
         return [*own, (f"{self.base_url}login", Login), *super().init_handlers()]
 
     def listen(self) -> None:
