@@ -37,6 +37,14 @@ def test_an_identifier_is_asked_for():
         homework.assigned(" ")
 
 
+def test_marking_refuses_another_student_s_notebook(tmp_path, monkeypatch):
+    (folder := tmp_path / "autograded" / "s2" / "0-meters").mkdir(parents=True)
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    with pytest.raises(AssertionError, match="handed in by s2"):
+        homework.verify("peak_kw", 2 * homework.assigned("s1").load.max(), "s1")
+
+
 # One process for all the commands, since nbgrader takes seconds to load.
 NBGRADER = """
 import sys
@@ -58,15 +66,15 @@ def test_round_trip_through_nbgrader(tmp_path):
         ended = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True)
         assert ended.returncode == 0, ended.stderr
 
-    def hand_in(folder, student, peak, cost):
+    def hand_in(student, peak, cost):
         notebook = read("0-meters", tmp_path / "release" / "0-meters")
         answers = {"student": f"STUDENT = {student!r}", "peak_kw": peak, "day_cost": cost}
         for cell in notebook.cells:
             cell.source = answers.get(
                 cell.metadata.get("nbgrader", {}).get("grade_id"), cell.source
             )
-        (tmp_path / "submitted" / folder / "0-meters").mkdir(parents=True)
-        nbformat.write(notebook, tmp_path / "submitted" / folder / "0-meters" / "0-meters.ipynb")
+        (tmp_path / "submitted" / student / "0-meters").mkdir(parents=True)
+        nbformat.write(notebook, tmp_path / "submitted" / student / "0-meters" / "0-meters.ipynb")
 
     assert main(["lab", str(tmp_path), "--homework", "--copy-only"]) == 0
     nbgrader("generate_assignment 0-meters")
@@ -76,14 +84,9 @@ def test_round_trip_through_nbgrader(tmp_path):
     assert released.count("# Your code goes here.") == 3 and "YOUR ANSWER HERE" in released
 
     cost = 'day_cost = mine.load[mine.day].resample("h").sum() @ mine.prices[mine.day]'
-    hand_in("right", "right", "peak_kw = 2 * mine.load.max()", cost)
-    hand_in("slipped", "slipped", "peak_kw = mine.load.max()", cost)
-    hand_in("copied", "right", "peak_kw = 2 * mine.load.max()", cost)
+    hand_in("right", "peak_kw = 2 * mine.load.max()", cost)
+    hand_in("slipped", "peak_kw = mine.load.max()", cost)
     nbgrader("autograde 0-meters", "export")
     marks = pd.read_csv(tmp_path / "grades.csv").query("assignment == '0-meters'")
-    assert marks.set_index("student_id")["score"].to_dict() == {
-        "right": 4,
-        "slipped": 2,
-        "copied": 0,
-    }
+    assert marks.set_index("student_id")["score"].to_dict() == {"right": 4, "slipped": 2}
     assert set(marks["max_score"]) == {5}  # the last mark is the teacher's to give

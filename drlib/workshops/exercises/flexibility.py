@@ -29,7 +29,7 @@ def _mean_year(**changes: Any) -> Any:
     return flexibility.simulate(implicit=True, scenarios=SCENARIOS, setup=setup).mean()
 
 
-def _following(**noise: float) -> float:
+def _following(**noise: Any) -> float:
     return _mean_year(day_ahead=flexibility.DayAhead(**noise))["implicit_benefit"]
 
 
