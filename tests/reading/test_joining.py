@@ -98,6 +98,10 @@ JSON = {
     },
     "nested": [{"at": {"time": t}, "price": {"value": v, "unit": "EUR/kWh"}} for _, t, v in ROWS],
     "pairs": {"unit": "EUR/kWh", "series": [[s * 1000, v] for s, _, v in ROWS]},
+    "pandas": {
+        "time": {str(n): t for n, (_, t, _) in enumerate(ROWS)},
+        "EUR/kWh": {str(n): v for n, v in enumerate(PRICES)},
+    },
     "keyed": {"unit": "EUR/kWh", "prices": {t: v for _, t, v in ROWS}},
 }
 

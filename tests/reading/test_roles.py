@@ -154,6 +154,14 @@ TRAPS = {
         ),
         {},
     ),
+    "periods beside clock times": (
+        table(
+            "date,period,time from,kWh",
+            lambda t, v, e: f"{t:%F},{t.hour * 2 + t.minute // 30 + 1},{t:%H%M},{v}",
+            USE,
+        ),
+        {},
+    ),
     "ten thousands": (frame({"需要(万kWh)": USE / 1e4}), {}),
 }
 
@@ -327,6 +335,14 @@ def test_languages_and_code_pages(header, encoding):
     found = reading.read(table(header, "{t};{v};1.5;kWh", USE).decode().encode(encoding))
     assert list(found.roles) == header.split(";")
     assert_same(found.series(), USE)
+
+
+def test_an_end_in_utc_beside_the_local_clock():
+    series = use(48, "h", zone="Etc/GMT+5")
+    content = table(
+        "Interval,GMTIntervalEnd,kWh", lambda t, v, e: f"{e:%F %R},{e.tz_convert(None)},{v}", series
+    )
+    assert_same(read_load(content), series)
 
 
 def test_a_date_in_the_title():

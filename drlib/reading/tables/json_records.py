@@ -143,6 +143,8 @@ def _timed(record: Record, path: tuple[str, ...], facts: Record) -> Found:
 
 
 def _parallel(node: Record, path: tuple[str, ...], facts: Record) -> Found:
+    # pandas writes each array as an object, keyed by the numbers of its rows.
+    node = {k: [*v.values()] if isinstance(v, dict) and "0" in v else v for k, v in node.items()}
     arrays = {k: v for k, v in node.items() if isinstance(v, list) and v and _is_plain(v[0])}
     times = next((v for key, v in arrays.items() if _is_time(key, v[0])), None)
     if times is None:

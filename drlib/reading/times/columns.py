@@ -116,22 +116,28 @@ def _beside(table: Table, times: Times, dated: list[int], timed: list[int]) -> l
         other = next((n for n in dated if first <= n < end), None)
         if first == own or other is None or words.BOOKKEEPING(table.names[other]):
             continue
-        filled = table.filled(other)
-        count = np.count_nonzero(filled)
-        is_shorter = count < 0.6 * times.valid.sum() and filled[:count].all()
-        is_rival = form_of(table, other) == "stamp" and 2 * _variety(table, other) > _variety(
-            table, main
-        )
-        is_rival = is_rival and not table.columns[other].equals(table.columns[main])
-        has_values = any(
-            n not in timed and _is_numeric(table, n)
-            for n in range(own, len(table.names))
-            if not first <= n < end
-        )
-        is_edge = words.END(table.names[other]) or zones.named_in(table.names[other])
-        if has_values and (is_shorter or (is_rival and not is_edge)):
+        outside = [n for n in range(own, len(table.names)) if not first <= n < end]
+        has_values = any(_is_numeric(table, n) for n in outside if n not in timed)
+        if has_values and _has_other_rows(table, other, main):
             found += range(first, end)
+    if found:
+        listed = ", ".join(table.names[n] for n in found[:6])
+        times.notes.append(f"Left out, as a second table with its own times: {listed}.")
     return found
+
+
+def _has_other_rows(table: Table, other: int, main: int) -> bool:
+    """Whether a column of times stops early, or holds stamps that are not the table's own."""
+    name, filled = table.names[other], table.filled(other)
+    count = np.count_nonzero(filled)
+    if count < 0.6 * np.count_nonzero(table.filled(main)) and filled[:count].all():
+        return True
+    if words.END(name) or zones.named_in(name) or words.PEAK(name):
+        return False
+    is_as_fine = form_of(table, other) == "stamp" and 2 * _variety(table, other) > _variety(
+        table, main
+    )
+    return is_as_fine and not table.columns[other].equals(table.columns[main])
 
 
 def _is_numeric(table: Table, position: int) -> bool:
@@ -176,7 +182,10 @@ def _form_of_numbers(numbers: np.ndarray, name: str) -> str | None:
     if 19e6 < typical < 21e6:
         return "date"
     if 5e8 < typical < 5e18:
-        return "stamp"
+        is_midnight = any(
+            not (numbers % (DAY * n)).any() for n in (1, 1000) if 5e8 < typical / n < 5e9
+        )
+        return "date" if is_midnight else "stamp"
     is_fraction = 0 < typical < 1 and numbers.max() <= 1 and len(np.unique(numbers)) > 2
     return "time" if is_fraction and words.HOUR(name) else None
 
@@ -192,6 +201,11 @@ def _pick(table: Table, candidates: list[int]) -> tuple[int, int | None, int | N
         candidates = [n for n in candidates if 2 * variety[n] > max(variety.values())]
     ends = [n for n in candidates if words.END(names[n]) and not words.START(names[n])]
     starts = [n for n in candidates if n not in ends] or ends
+    if len(candidates) == 2 and len(ends) == 1 and not words.START(names[starts[0]]):
+        # An end in UTC, beside a bare stamp on the local clock, is the same moment twice.
+        is_in_utc = zones.named_in(names[ends[0]]) == (dt.UTC, None)
+        if is_in_utc and not zones.named_in(names[starts[0]]):
+            return ends[0], None, starts[0]
     in_utc = [n for n in starts if zones.named_in(names[n]) == (dt.UTC, None)]
     in_utc = in_utc or [n for n in starts if _is_unix(table.sample(n))]
     if len(starts) == 2 and len(in_utc) == 1:
@@ -401,7 +415,7 @@ def _from_periods(table: Table, found: Dated, used: list[int], periods: list[int
     if is_part and np.count_nonzero(np.diff(numbers[1])) > 1.5 * np.count_nonzero(np.diff(main)):
         main = (main - (main.min() > 0)) * numbers[1].max() + numbers[1]  # an hour and its quarter
     elif len(numbers) > 1:
-        main = max(numbers, key=np.max)
+        main = max((n for n in numbers if n.max() <= 300), key=np.max)
     times = _times(replace(found, seconds=np.where(valid, 0, NONE + 1)), used + periods)
     times.period = main.astype(int)
     return times

@@ -68,7 +68,11 @@ def named_in(text: str) -> tuple[dt.tzinfo, dt.tzinfo | None] | None:
             return ZoneInfo(match[0].title()), None
         except (ZoneInfoNotFoundError, ValueError, OSError):
             pass
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower().replace("−", "-")
+    text = (
+        re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GMT|UTC)(?=[A-Z][a-z])", " ", text)
+        .lower()
+        .replace("−", "-")
+    )
     if match := re.search(r"(?:utc|gmt) ?([+-]) ?(0?\d|1[0-4])(?::?([0-5]\d))?(?!\d)", text):
         return fixed(int(f"{match[1]}1") * (int(match[2]) * HOUR + int(match[3] or 0) * 60)), None
     words = [w for w in re.findall("[a-z]{3,}", text) if w in ABBREVIATIONS or w in _PREVAILING]

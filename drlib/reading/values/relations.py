@@ -61,7 +61,7 @@ def relate(
             unknown = Verdict(Role.UNKNOWN, f"nothing shows that it adds to {general[0]}")
             asides |= {name: unknown for name in main if name not in general}
             main = general
-    is_open = any(verdict == _FLAT for verdict in asides.values())
+    is_open = _FLAT in asides.values()
     meant = main[0] if len(main) == 1 and not is_open else meant
     currencies = {name: series[name][1].currency for name in frame.columns}
     if len(set(currencies.values())) > 1:

@@ -50,7 +50,7 @@ def build(
     table, times, row_unit = of_the_kind(table, times, columns, selection, bool(options.column))
     values = np.array(read_numbers(table, positions, DECIMALS.get(options.decimal or "")))
     if kind in ("load", "temperature"):
-        _note_negatives(values, kind, notes)
+        _blank_out_marks(values, kind, notes)
     if np.isnan(values).all():
         raise InputError(
             f"The file has no readings: every value from {table.where(0).lower()} on is empty."
@@ -104,6 +104,10 @@ def build(
     if blanks := len(related.frame) - len(frame):
         count = words.count(blanks, "empty interval")
         notes.append(f"Left out, before the first reading or after the last: {count}.")
+    counted = frame.drop(columns=list(related.asides)) if related.asides else frame
+    if kind == "load" and (negatives := np.count_nonzero(counted.to_numpy() < 0)):
+        count = words.count(int(negatives), "negative value")
+        notes.append(f"Kept as written, and so counted as export: {count}.")
     units = [series[name][1] for name in ([meant] if meant else frame.columns)]
     frame.attrs = {"zone_inferred": instants.zone_inferred}
     if currency := units[0].currency:
@@ -125,11 +129,11 @@ def build(
         asides=tuple(related.asides),
         roles={name: str(verdict) for name, verdict in (roles | related.asides).items()},
     )
-    plausibility.check(found.meters(), units[0], options.unit is not None)
+    plausibility.check(counted, units[0], options.unit is not None)
     return found
 
 
-def _note_negatives(values: np.ndarray, kind: str, notes: list[str]) -> None:
+def _blank_out_marks(values: np.ndarray, kind: str, notes: list[str]) -> None:
     if not (negative := values < 0).any():
         return
     marks = negative & np.isin(values, NO_READING)
@@ -137,9 +141,6 @@ def _note_negatives(values: np.ndarray, kind: str, notes: list[str]) -> None:
         count = words.count(int(marks.sum()), "value")
         notes.append(f"Taken as missing: {count} of {values[marks][0]:.0f}.")
         values[marks] = np.nan
-    elif kind == "load":
-        count = words.count(int(negative.sum()), "negative value")
-        notes.append(f"Kept as written, and so counted as export: {count}.")
 
 
 def _split(
