@@ -45,13 +45,18 @@ Menus = dict[str, tuple[str, dict[str, str]]]  # for each part: a title, and {ke
 
 
 class Data(Control):
-    """Views get a `Dataset` of the `kind`: a "load", "price" or "temperature" Series, a "portfolio"
-    DataFrame, or a DataFrame of "events" with their start and end.
+    """A choice of file, or an upload. Views get a `Dataset`.
 
-    `default` is a key of `datasets.catalog()`, or a tuple of which the first on offer is taken, so
-    that a real series can stand in for an example. "file.csv#column" picks a column too.
-    `summed` offers the sum of a file's meters. `fill` offers ways to fill gaps. `nothing` labels
-    a choice of no file, whose key is "none" and for which views get None.
+    name     by which functions take it and links hold it
+    label    its plain name
+    kind     "load", "price" or "temperature" for a Series; "portfolio" for a DataFrame of meters;
+             "events" for a DataFrame with start and end
+    default  a key of `datasets.catalog()`, or a tuple of which the first on offer is taken, so that
+             a real series can stand in for an example. "file.csv#column" picks a column too
+    summed   offer the sum of a file's meters; False by default
+    fill     offer ways to fill gaps; False by default
+    nothing  the label of a choice of no file, whose key is "none" and for which views get None
+    common   what every `Control` takes
     """
 
     def __init__(
@@ -99,6 +104,7 @@ class Data(Control):
 
     @property
     def is_private(self) -> bool:
+        """Whether it shows an upload, which no link may hold."""
         return self._key == UPLOAD
 
     @property
