@@ -22,6 +22,7 @@ from drlib.series import fill_gaps, national_holidays
 from drlib.series.checks import nearly_complete
 
 SETTINGS_FILE = "drlib.toml"
+SHARES_EDITS = pd.__version__.startswith("2.")  # later, a shallow copy is safe to edit
 DATA_VARIABLE = "DRLIB_DATA"
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet", ".xml", ".json"),
@@ -124,7 +125,7 @@ class Entry:
             return reading.read(self.source, name=self.label, limits=limits, **options)
         changed = self.source.stat().st_mtime_ns if self.source.exists() else 0
         found = _read_once(self.source, changed, **options)
-        return replace(found, values=found.values.copy(deep=False))  # a caller may edit its own
+        return replace(found, values=found.values.copy(deep=SHARES_EDITS))
 
     def open(self, kind: str | None = None, column: str | None = None) -> Dataset:
         """Its data of a `kind`: a Series if there is one or `column` names it, else a table."""

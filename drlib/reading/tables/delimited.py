@@ -178,7 +178,7 @@ def _parse(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # a footer among numbers
-            return pd.read_csv(
+            parsed = pd.read_csv(
                 io.BytesIO(header + body),
                 sep=separator,
                 decimal=mark,
@@ -189,6 +189,10 @@ def _parse(
                 skipinitialspace=True,
                 encoding_errors="replace",
             )
+        for n, kind in types.items():
+            if kind is not object and parsed.dtypes.iloc[n].kind == "O":  # as pandas 2 gives bytes
+                parsed[str(n)] = parsed[str(n)].astype(kind)
+        return parsed
     except (ValueError, OverflowError) as error:
         if match := re.search(r"line (\d+), saw (\d+)", str(error)):
             line = int(match[1]) - 1 + above
