@@ -238,7 +238,7 @@ def terms(penalty: bool, threshold: float, cap: float, currency: str) -> dict[st
 
 def bill(loads: pd.DataFrame, retail: float) -> float:
     """What the meters' imports cost over the period: the yardstick for money."""
-    return retail * loads.clip(lower=0).sum(axis=None)
+    return retail * loads.clip(lower=0).sum().sum()
 
 
 def present(result: impact.Impact, bill: float) -> list[Any]:

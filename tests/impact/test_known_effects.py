@@ -22,8 +22,8 @@ def test_the_example_s_true_effect_is_recovered(method):
         holidays=homes.holidays,
         level=0.99,
     )
-    cut = -change.clip(upper=0).sum(axis=None)
-    truth = [cut, cut * heated.PREHEAT.sum(), cut * heated.REBOUND.sum(), -change.sum(axis=None)]
+    cut = -change.clip(upper=0).sum().sum()
+    truth = [cut, cut * heated.PREHEAT.sum(), cut * heated.REBOUND.sum(), -change.sum().sum()]
     assert (result.balance["low_kwh"] < truth).all() and (result.balance["high_kwh"] > truth).all()
     assert result.summary()["reduction_kwh"] == pytest.approx(cut, rel=0.1)
     clear = (result.by_meter["low_kwh"] > 0).to_numpy()
