@@ -59,9 +59,10 @@ def row(control):
         keys = list(facts["options"])
         values = ", ".join(f"`{key}`" for key in keys[:7]) + ", …" * (len(keys) > 7)
     else:
-        kinds = {ui.Toggle: "`yes`, `no`", ui.Day: "a date", ui.Data: "a file"}
+        kinds = {ui.Toggle: "`yes`, `no`", ui.Day: "a date", ui.Data: "a file", ui.Text: "text"}
         values = next(text for kind, text in kinds.items() if isinstance(control, kind))
-    return f"| `{control.name}` | {control.title} | {values} | `{control.encode()}` |"
+    default = "an example" if "\n" in control.encode() else f"`{control.encode()}`"
+    return f"| `{control.name}` | {control.title} | {values} | {default} |"
 
 
 @pytest.mark.parametrize("name", STUDIES)

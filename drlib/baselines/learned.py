@@ -62,17 +62,21 @@ def predict(
     weekday = _mean((weights > 0) * same_weekday * _fade(age, WEEKDAY), calm) - usual
 
     hour = grid.slots(1, "An hour")
-    today, yesterday = (metered - usual)[..., in_before], np.zeros((*usual.shape[:2], 1))
+    yesterday = np.zeros((*usual.shape[:2], 1))
     yesterday[:, 1:] = _over(calm - usual, in_window)[:, :-1]
     hours_on = np.maximum(slots - before[-1] - 1, 0) / hour
+
+    def so_far(surprise: np.ndarray) -> list[np.ndarray]:
+        today = surprise[..., in_before]
+        last, earlier = _over(today, slice(-hour, None)), _over(today, slice(None, -hour))
+        return [today[..., -1:] * 0.5**hours_on, last, earlier]
+
     clues = [
         recent,
         weekday,
         yesterday,
         _over(usual, in_window) - usual,
-        today[..., -1:] * 0.5**hours_on,
-        _over(today, slice(-hour, None)),
-        _over(today, slice(None, -hour)),
+        *so_far(metered - usual),
         _over(recent, in_before),
         _over(weekday, in_before),
     ]
@@ -83,14 +87,17 @@ def predict(
         for degrees in (np.maximum(-warmth, 0), np.maximum(warmth, 0)):
             clues.append(degrees - _mean(weights * ~grid.event[span], degrees))
 
-    def table(rows: np.ndarray | slice, columns: np.ndarray) -> np.ndarray:
-        parts = [np.broadcast_to(clue, usual.shape)[:, rows][..., columns] for clue in clues]
+    def table(found: list[np.ndarray], columns: np.ndarray) -> np.ndarray:
+        parts = [clue[..., columns] for clue in np.broadcast_arrays(*found)]
         return np.nan_to_num(np.stack(parts, axis=-1), copy=False)
 
     rows = days - span[0]
     fitting = _fade(age[rows], FIT) * (age[rows] < rule.lookback - memory(rule))
-    trust = _ridge(table(slice(None), in_window), (calm - usual)[..., in_window], fitting)
-    return usual[:, rows][..., in_wanted] + (table(rows, in_wanted) @ trust)[..., 0]
+    trust = _ridge(table(clues, in_window), (calm - usual)[..., in_window], fitting)
+    # An event's own day is read apart from history, as every rule reads it.
+    own = [clue[:, rows] for clue in clues]
+    own[4:7] = so_far(grid.read(days, slots) - usual[:, rows])
+    return usual[:, rows][..., in_wanted] + (table(own, in_wanted) @ trust)[..., 0]
 
 
 def usual_weights(grid: Grid, days: np.ndarray, earlier: np.ndarray, rule: Rule) -> np.ndarray:

@@ -12,6 +12,7 @@ __all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with `arguments`, by default the process's own, and give its exit status."""
     parser = argparse.ArgumentParser(
         prog="drlib", description="A study suite on electricity demand response."
     )
