@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from drlib.cli import export, inspect, lab, replicate, serve
+from drlib.cli import export, fetch, inspect, lab, replicate, serve
 from drlib.errors import InputError
 
 __all__ = ["main"]
@@ -17,14 +17,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="drlib", description="A study suite on electricity demand response."
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for command in (serve, lab, inspect, replicate, export):
+    for command in (serve, lab, fetch, inspect, replicate, export):
         name = command.__name__.rpartition(".")[2]
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(own)
         own.set_defaults(run=command.run)
     options = _parse(parser, list(sys.argv[1:] if arguments is None else arguments))
     try:
-        options.run(options)
+        return options.run(options) or 0
     except InputError as error:
         print(f"drlib: {error}", file=sys.stderr)
         return 2
@@ -33,7 +33,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    return 0
 
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:

@@ -25,6 +25,8 @@ def run(options: argparse.Namespace) -> None:
     for study, paper in replication.PAPERS.items():
         _print_paper(study, paper)
     _print_counts("All five papers", replication.rows())
+    if credits := replication.credits(replication.rows()):
+        print(f"\n{textwrap.fill(credits, 98)}")
 
 
 def _print_paper(study: str, paper: str) -> None:

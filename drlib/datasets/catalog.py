@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 
 from drlib import reading, words
 from drlib.errors import InputError, check_choice, look_up
-from drlib.locations import EXAMPLES
+from drlib.locations import EXAMPLES, fetched
 from drlib.reading.glance import holds
 from drlib.reading.limits import FILES, UPLOADS
 from drlib.reading.options import HELP, KINDS
@@ -43,6 +43,7 @@ class Dataset:
     country    whose public holidays apply, such as "KR", if known
     notes      what was done to it since it was read
     table      all the file's meters, or all its columns
+    credit     its publisher and licence, if known
     """
 
     values: pd.Series | pd.DataFrame
@@ -52,6 +53,7 @@ class Dataset:
     country: str | None = None
     notes: tuple[str, ...] = ()
     table: pd.DataFrame | None = field(default=None, repr=False)
+    credit: str = ""
 
     @property
     def holidays(self) -> pd.DatetimeIndex:
@@ -88,6 +90,7 @@ class Entry:
     country    whose public holidays apply, if known
     options    what the file does not say, as for `drlib.read_load`
     kind       the only kind of data to offer it for; by default any that it seems to hold
+    credit     its publisher and licence, if known
     """
 
     key: str
@@ -97,6 +100,12 @@ class Entry:
     country: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     kind: str | None = None
+    credit: str = ""
+
+    @property
+    def is_fetched(self) -> bool:
+        """Whether `drlib fetch` brought it."""
+        return isinstance(self.source, Path) and self.source.parent == fetched()
 
     def holds(self, kind: str) -> bool:
         """Whether it may hold a `kind` of data: "load", "price", "temperature" or "events"."""
@@ -134,8 +143,14 @@ class Entry:
             "load" if is_portfolio else kind, **({"column": column} if column else {})
         )
         values = found.meters() if is_portfolio or found.column is None else found.series()
+        return self.dataset(values, found.currency, found.values)
+
+    def dataset(
+        self, values: pd.Series | pd.DataFrame, currency: str | None, table: pd.DataFrame
+    ) -> Dataset:
+        """`values` from its `table`, in a `currency` if known, with its label and credit."""
         return Dataset(
-            values, self.label, self.synthetic, found.currency, self.country, (), found.values
+            values, self.label, self.synthetic, currency, self.country, (), table, self.credit
         )
 
 
@@ -164,6 +179,7 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
                 given.get("country"),
                 {option: given[option] for option in READING_OPTIONS if option in given},
                 check_choice("kind", given["kind"], KINDS) if "kind" in given else None,
+                "" if synthetic else given.get("credit", ""),
             )
     return entries
 
@@ -178,9 +194,16 @@ def examples() -> dict[str, Entry]:
 
 
 def catalog() -> dict[str, Entry]:
-    """The files of the `--data` folder, by file name, then the examples, by their short names."""
+    """The fetched series and `--data` files, by file name, then the examples, by short name."""
+    entries = folder(fetched()) if os.path.isdir(fetched()) else {}
     own = os.environ.get(DATA_VARIABLE)
-    return (folder(own) if own else {}) | examples()
+    return entries | (folder(own) if own else {}) | examples()
+
+
+def credit_line(data: Iterable[Dataset | Entry]) -> str:
+    """A sentence that names each publisher and licence among the `data` once; "" if none."""
+    credits = dict.fromkeys(one.credit for one in data if one.credit)
+    return " ".join(f"Real data from {credit}." for credit in credits)
 
 
 def example(name: str, column: str | None = None, *, kind: str | None = None) -> Dataset:
@@ -234,7 +257,7 @@ def first_available(*keys: str, kind: str | None = None) -> Dataset:
     for key, _, column in (key.partition("#") for key in keys):
         if key in entries:
             return entries[key].open(kind, column or None)
-    raise InputError(f"None of these is among the examples or the --data files: {', '.join(keys)}.")
+    raise InputError(f"None of these is an example, fetched or in --data: {', '.join(keys)}.")
 
 
 @lru_cache(maxsize=48)
@@ -249,7 +272,8 @@ def _settings(path: Path) -> dict[str, dict[str, Any]]:
         settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path.name} is not valid TOML in UTF-8: {error}") from None
-    known = {"synthetic": bool} | dict.fromkeys(("label", "country", "kind", *READING_OPTIONS), str)
+    texts = ("label", "credit", "country", "kind", *READING_OPTIONS)
+    known = {"synthetic": bool} | dict.fromkeys(texts, str)
     for name, given in settings.items():
         if not isinstance(given, dict):
             raise InputError(f'{path.name}: put {name!r} under a heading such as ["meter.csv"].')

@@ -11,6 +11,7 @@ import pandas as pd
 from drlib import baselines, cba, charts, datasets, series, ui, words
 from drlib.charts.cba import price_text, price_unit
 from drlib.datasets import Dataset
+from drlib.datasets.catalog import credit_line
 from drlib.pages.published import beside_the_paper
 
 # The real series if the server has it, and else a synthetic one.
@@ -302,8 +303,8 @@ def french_case(french: str) -> dict[str, Any]:
 
 
 def paper_data() -> str:
-    labels = (datasets.first_available(*files).label for files in (*KOREA, *FRANCE))
-    return f"Data: {'; '.join(labels)}."
+    used = [datasets.first_available(*files) for files in (*KOREA, *FRANCE)]
+    return f"Data: {'; '.join(data.label for data in used)}. {credit_line(used)}".strip()
 
 
 def price_range(result: cba.Result) -> np.ndarray:

@@ -103,7 +103,7 @@ def _opening_data() -> tuple[Any, Any]:
     if not {LONDON, BRITAIN} <= files.keys():
         return "homes", "english_prices"
     label, matched = files[LONDON].label, f"{BRITAIN}#price_gbp_per_mwh"
-    return LONDON, lambda meters: matched if meters.label == label else "english_prices"
+    return (LONDON, "homes"), lambda meters: matched if meters.label == label else "english_prices"
 
 
 def terms(events: int, markup: float, ratio: float, share: float) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from drlib.pages.published import beside_the_paper
 
 PRICES = ("pjm_day_ahead.csv", "pjm_like_prices")
 ZONE = ("pjm_load.csv#deok_load_mw", "pjm_like_load")
+GERMANY = "germany_2024.csv.gz"  # opens the page where PJM's own series are absent
 THESIS: dict[str, Any] = {
     "load": ZONE,
     "wholesale": PRICES,
@@ -70,7 +71,13 @@ def _controls() -> list[ui.Control]:
         ui.Slider(
             "events", "Events allowed", 1, 30, default=3, symbol="N", help="In the whole period."
         ),
-        ui.Data("wholesale", "Wholesale prices", "price", default=PRICES, fill=True),
+        ui.Data(
+            "wholesale",
+            "Wholesale prices",
+            "price",
+            default=(PRICES[0], GERMANY, PRICES[1]),
+            fill=True,
+        ),
         ui.Choice(
             "rule",
             "Peak rate",
@@ -105,7 +112,14 @@ def _controls() -> list[ui.Control]:
             unit="hours",
             help="By the local clock. Payback may run later.",
         ),
-        ui.Data("load", "Demand", "load", default=ZONE, summed=True, fill=True),
+        ui.Data(
+            "load",
+            "Demand",
+            "load",
+            default=(ZONE[0], f"{GERMANY}#load_mw", ZONE[1]),
+            summed=True,
+            fill=True,
+        ),
         ui.Choice(
             "period", "Period", periods, default=dearest_month, help="A month or a whole year."
         ),

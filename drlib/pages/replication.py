@@ -10,8 +10,9 @@ import pandas as pd
 from drlib import charts, replication, ui, words
 from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.replication import Row, Verdict
+from drlib.ui.picker import HOW_TO_FETCH
 
-ENDING = f"""# It uses the real series if {DATA_VARIABLE} names their folder, and else the examples.
+ENDING = f"""# It uses any real series that is fetched or in {DATA_VARIABLE}, and else the examples.
 print(replication.table(result).to_string())"""
 
 
@@ -100,6 +101,7 @@ def present(result: list[Row]) -> list[Any]:
         f"Of all {len(result)} rows, {basis['real']} ran on real series, {basis['paper']} on the "
         f"papers' own inputs, and {basis['synthetic']} on synthetic data, which says less about a "
         "paper. A row is fitted if something was chosen with the published result in view.",
+        replication.credits(result) or HOW_TO_FETCH,
     ]
 
 

@@ -10,7 +10,7 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from drlib.datasets.catalog import examples
+from drlib.datasets.catalog import credit_line, examples
 from drlib.errors import InputError
 from drlib.publishing.literals import NotLiteral, literal, tidy
 from drlib.ui import Data, Study
@@ -113,6 +113,9 @@ class _Writer:
         name: str | list[str] | None
         if name := next((k for k, e in examples().items() if e.source == entry.source), None):
             opener, remark = "example", "A synthetic example."
+        elif entry.is_fetched and not parts:
+            opener, remark = "first_available", "Get it with `drlib fetch`."
+            name = entry.key + f"#{column}" * (column not in (None, SUM))
         else:
             opener, remark = "read", "Put the path to your copy of the file here."
             name = entry.label if control.is_private else entry.key
@@ -121,13 +124,17 @@ class _Writer:
             options |= {"country": entry.country or "", **entry.options_for(kind), **parts}
             column = column or options.get("column")
             options.pop("column", None)
-        given = [name] if column in (None, SUM) else [name, column]
+        given = [name] if column in (None, SUM) or opener == "first_available" else [name, column]
         arguments = [*map(repr, given), *(f"{k}={v!r}" for k, v in options.items() if v)]
         source = f"datasets.{opener}({', '.join(arguments)})"
         steps = ".summed()" * (column == SUM) + f".filled({gaps!r})" * bool(gaps)
         self.imports.add("from drlib import datasets")
         call = tidy(ast.parse(source, mode="eval").body, f"{control.name} = ")
-        self.lines += [f"# {control.label}. {remark}", call]
+        # A credit can come from a folder's settings, so it must not break out of its comment.
+        credit = ["# " + "".join(filter(str.isprintable, credit_line([entry])))] * bool(
+            entry.credit
+        )
+        self.lines += [f"# {control.label}. {remark}", *credit, call]
         self.lines += [f"{control.name} = {control.name}{steps}"] * bool(steps)
 
 

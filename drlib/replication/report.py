@@ -1,6 +1,5 @@
 """Gather the studies' rows."""
 
-import os
 from collections import Counter
 from functools import lru_cache
 from importlib import import_module
@@ -8,7 +7,7 @@ from importlib import import_module
 import pandas as pd
 
 from drlib import words
-from drlib.datasets.catalog import DATA_VARIABLE
+from drlib.datasets.catalog import Entry, catalog, credit_line
 from drlib.errors import check_choice
 from drlib.replication.verdicts import Kind, Row, Verdict
 
@@ -19,6 +18,14 @@ PAPERS = {
     "aggregator": "Akkoyun (2018)",
     "flexibility": "Broka et al. (2019)",
 }
+# How the names of the real series behind each study's rows begin.
+SERIES = {
+    "cba": ("korea_", "france_"),
+    "cpp": ("pjm_",),
+    "ces": ("london_dtou_",),
+    "aggregator": (),
+    "flexibility": ("baltic_day_ahead",),
+}
 KINDS: tuple[Kind, ...] = ("conclusion", "claim", "figure")
 _BASIS = {"real": "real data", "synthetic": "synthetic data", "paper": "the paper's inputs"}
 
@@ -28,10 +35,16 @@ def rows(study: str | None = None) -> list[Row]:
 
     study  "cba", "cpp", "ces", "aggregator" or "flexibility"; all five by default
 
-    They use the real series if DRLIB_DATA names their folder, and are kept for later calls.
+    They use any real series that is fetched or in DRLIB_DATA, and are kept for later calls.
     """
     studies = PAPERS if study is None else [check_choice("study", study, list(PAPERS))]
-    return [row for name in studies for row in _rows(name, os.environ.get(DATA_VARIABLE))]
+    return [row for name in studies for row in _rows(name, _sources(name))]
+
+
+def credits(listed: list[Row]) -> str:
+    """Who published the real series behind the `listed` rows, and on what terms; "" if none."""
+    papers = {row.paper for row in listed if row.data != "paper"}
+    return credit_line(e for study in PAPERS if PAPERS[study] in papers for e in _files(study))
 
 
 def headlines(listed: list[Row]) -> list[Row]:
@@ -77,8 +90,17 @@ def table(chosen: str | list[Row] | None = None) -> pd.DataFrame:
     )
 
 
+def _files(study: str) -> list[Entry]:
+    return [e for name, e in catalog().items() if e.credit and name.startswith(SERIES[study])]
+
+
+def _sources(study: str) -> str:
+    """What a study's rows depend on, so that they are worked out again when it changes."""
+    return repr([(e.source, e) for name, e in catalog().items() if name.startswith(SERIES[study])])
+
+
 @lru_cache(maxsize=16)
-def _rows(study: str, data_folder: str | None) -> tuple[Row, ...]:
+def _rows(study: str, sources: str) -> tuple[Row, ...]:
     found = import_module(f"drlib.replication.{study}").rows()
     return tuple(sorted(found, key=lambda row: row.kind != "conclusion"))
 

@@ -14,7 +14,7 @@ from drlib.errors import InputError
 from drlib.ui.blocks import Blocks
 from drlib.ui.controls import Control, Slider, inputs_of
 from drlib.ui.kept import Kept, Listing
-from drlib.ui.picker import Data
+from drlib.ui.picker import Data, source_line
 from drlib.ui.saving import SavedOutput
 from drlib.ui.settings import Settings, parts_of
 from drlib.ui.views import View, is_served
@@ -204,9 +204,12 @@ class Page:
         """Add the kept case, and the names of the data."""
         if part.is_dashboard and self._kept:
             blocks = self._kept.beside(blocks, self.listing(part))
-        files = [c for c in self.settings.behind(part.inputs) if isinstance(c, Data)]
-        text = " ".join(f"{c.label}: {c.shown}." for c in files if self.settings.is_shown(c))
+        text = source_line(self._pickers(part), advise=part.is_dashboard)
         return blocks + ([{"type": "source", "text": text}] if text else [])
+
+    def _pickers(self, part: Part) -> list[Data]:
+        controls = self.settings.behind(part.inputs)
+        return [c for c in controls if isinstance(c, Data) and self.settings.is_shown(c)]
 
     def _pin(self, kept: Kept | None) -> None:
         self._kept, self._toolbar.kept = kept, kept is not None
@@ -223,6 +226,7 @@ class Page:
     def _update_toolbar(self) -> None:
         query, main = self.settings.query(), self.main
         with self._toolbar.hold_sync():
+            self._toolbar.link = query
             self._toolbar.query = "" if query == self._default_query else query
             self._toolbar.private, self._toolbar.notices = self.settings.has_upload, []
             if main and main.facts:

@@ -1,6 +1,6 @@
-"""The data picker: an example, a file of the --data folder, or an upload."""
+"""The data picker: an example, a fetched series, a file of the --data folder, or an upload."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib import charts, words
 from drlib.datasets import Dataset, Entry, catalog
-from drlib.datasets.catalog import FILLS, label_of
+from drlib.datasets.catalog import FILLS, credit_line, label_of
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
 from drlib.reading.options import KINDS
@@ -22,6 +22,7 @@ from drlib.ui.views import View, is_strict
 from drlib.ui.widgets import box, fold, set_visible
 
 UPLOAD, NONE, SUM = "upload", "none", "(sum)"
+HOW_TO_FETCH = "For real series, run “drlib fetch” where the suite is installed."
 # A control's title is typeset, so it never holds a file's own words. The question is shown as text.
 TITLES = {
     "column": "Column",
@@ -80,6 +81,7 @@ class Data(Control):
         self._last_read: tuple[Any, Reading] | None = None
         self._outcome: Dataset | InputError | None = None
         self._key, self._quiet = "", False
+        self.as_before_fetching = False  # whether its default passes over fetched series
         self._dropdowns: dict[str, Any] = {}
         self._extras = box(name="dr-stack")
         self._corrections: Any = None  # made on the first upload, since most visits have none
@@ -108,6 +110,26 @@ class Data(Control):
         return self._key == UPLOAD
 
     @property
+    def entry(self) -> Entry | None:
+        """The chosen file, if any."""
+        return self._entries.get(self._key)
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether it shows an example, or leaves the page to generate its own data."""
+        return self.entry.synthetic if self.entry else "synthetic" in (self._nothing or "")
+
+    @property
+    def offers_real(self) -> bool:
+        """Whether its menu has a published series."""
+        return any(entry.credit for entry in self._entries.values())
+
+    def is_fetched(self, choice: str) -> bool:
+        """Whether a `choice` of file, with or without its "#column", came by `drlib fetch`."""
+        entry = self._entries.get(choice.partition("#")[0])
+        return entry is not None and entry.is_fetched
+
+    @property
     def choice(self) -> tuple[Entry, str, dict[str, str]]:
         """The chosen file, the kind of data wanted, and any column, gaps and answers."""
         return self._entries[self._key], self._kind, {k: v for k, v in self._parts.items() if v}
@@ -125,7 +147,8 @@ class Data(Control):
         self.on_change()
 
     def set(self, value: Any) -> None:
-        for wanted in [value] if isinstance(value, str) else value:
+        choices = [value] if isinstance(value, str) else value
+        for wanted in sorted(choices, key=self.is_fetched) if self.as_before_fetching else choices:
             key, _, column = (wanted, "", "") if wanted in self._entries else wanted.partition("#")
             if key in self._labels():
                 return self._open(key, {"column": column} if column else {})
@@ -221,9 +244,7 @@ class Data(Control):
     def _dataset(self, entry: Entry, menus: Menus) -> Dataset:
         found = self._read(entry)
         table, meters = found.values, found.meters()
-        data = Dataset(
-            meters, entry.label, entry.synthetic, found.currency, entry.country, (), meters
-        )
+        data = entry.dataset(meters, found.currency, meters)
         if self._kind == "events":
             return data
         if self._kind != "portfolio" and table.shape[1] == 1:
@@ -311,6 +332,16 @@ class Data(Control):
             *data.notes,
             charts.series.overview(line, data.currency, is_price=self._kind == "price"),
         ]
+
+
+def source_line(pickers: Sequence[Data], *, advise: bool) -> str:
+    """What the `pickers` show and who published it. If `advise`, how to replace made-up data."""
+    sentences = [f"{picker.label}: {picker.shown}." for picker in pickers]
+    sentences.append(credit_line(picker.entry for picker in pickers if picker.entry))
+    if advise and (made_up := [picker for picker in pickers if picker.is_synthetic]):
+        menu = next((picker.label for picker in made_up if picker.offers_real), None)
+        sentences.append(f"Real series are under “{menu}”." if menu else HOW_TO_FETCH)
+    return " ".join(filter(None, sentences))
 
 
 def _two_columns(facts: dict[str, str]) -> pd.DataFrame:

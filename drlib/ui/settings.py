@@ -94,6 +94,10 @@ class Settings:
 
     def change(self, values: Mapping[str, Any], *, reset: bool = False) -> list[str]:
         """Set several controls and redraw once. Return a sentence for each value refused."""
+        stale = {n for n, c in self.controls.items() if reset and not _is_upload(c)}
+        return self._change(values, stale)
+
+    def _change(self, values: Mapping[str, Any], stale: set[str]) -> list[str]:
         wanted: dict[str, dict[str, Any]] = {}
         for key, value in values.items():
             name, _, part = key.partition(".")
@@ -101,7 +105,6 @@ class Settings:
         refused = [
             f"This page has no setting “{n[:40]}”." for n in wanted if n not in self.controls
         ]
-        stale = {n for n, c in self.controls.items() if reset and not _is_upload(c)}
         with LOCK:
             return refused + self._propagate(set(), stale, wanted)
 
@@ -119,8 +122,23 @@ class Settings:
             return ["The link is too long to be one of this page's, so it was not used."]
         pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
         values = {key: value for key, value in pairs if not key.startswith(NOT_OURS)}
-        refused = self.change(values) if values else []
+        refused = self._as_shared(values) if values else []
         return [f"Part of the link was not used. {' '.join(refused[:5])}"] if refused else []
+
+    def _as_shared(self, values: Mapping[str, str]) -> list[str]:
+        """A link that names no fetched series shows what it showed before there were any."""
+        pickers = {name: c for name, c in self.controls.items() if isinstance(c, Data)}
+        if any(picker.is_fetched(values.get(name, "")) for name, picker in pickers.items()):
+            return self.change(values)
+        with LOCK:
+            for picker in pickers.values():
+                picker.as_before_fetching = True
+            try:
+                moved = {n for n, c in pickers.items() if c.is_fetched(c.encode())}
+                return self._change(values, moved - set(values))
+            finally:
+                for picker in pickers.values():
+                    picker.as_before_fetching = False
 
     @property
     def has_upload(self) -> bool:

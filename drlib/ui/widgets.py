@@ -78,6 +78,7 @@ class Toolbar(KitWidget):
     """Keeps the address in step with the settings, and offers the page's tools."""
 
     query = traitlets.Unicode().tag(sync=True)
+    link = traitlets.Unicode().tag(sync=True)  # the query to copy, which always names the data
     notices: Any = traitlets.List().tag(sync=True)
     private = traitlets.Bool(False).tag(sync=True)
     sliders = traitlets.Int(0).tag(sync=True)

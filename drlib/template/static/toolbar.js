@@ -52,7 +52,7 @@ export function toolbar(model, el) {
     };
     open(500);
     buttons.append(button("Copy link", () =>
-      copy(location.href).then(
+      copy(Object.assign(new URL(location.href), { search: model.get("link") }).href).then(
         () => (said.textContent = model.get("private") ? "Copied, without your uploaded file." : "Copied."),
         () => (said.textContent = "Copy the address from the address bar."),
       )));

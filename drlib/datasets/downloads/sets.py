@@ -1,0 +1,103 @@
+"""The sets that `drlib fetch` offers, with their terms and the original files behind them."""
+
+import csv
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from drlib.datasets.downloads import conversions
+
+HOST = "https://raw.githubusercontent.com"
+
+
+@dataclass(frozen=True)
+class Original:
+    """A file as its source holds it.
+
+    path    its address after the host: owner, repository, commit and file
+    sha256  the hash that it must have
+    size    in bytes
+    """
+
+    path: str
+    sha256: str
+    size: int
+
+
+@dataclass(frozen=True)
+class Set:
+    """Series that are fetched together.
+
+    about   what they are, in a few words
+    files   the name of each file that is written, and the function that makes its table
+    caveat  what must be accepted first; none for a set that is reported as openly licensed
+    """
+
+    about: str
+    files: Mapping[str, Callable[..., pd.DataFrame]]
+    caveat: str = ""
+
+    @property
+    def megabytes(self) -> float:
+        """The size of the download."""
+        return sum(original.size for file in self.files for original in originals(file)) / 1e6
+
+
+SETS = {
+    "cambridge": Set(
+        "101 university buildings and the temperature, 2019",
+        {
+            "cambridge_buildings_2019.csv.gz": conversions.cambridge_buildings,
+            "cambridge_temperature_2019.csv": conversions.cambridge_temperature,
+        },
+    ),
+    "germany": Set(
+        "Germany's load, day-ahead price and generation, 2024",
+        {"germany_2024.csv.gz": conversions.germany},
+    ),
+    "london": Set(
+        "21 London homes and the dynamic-tariff trial, 2013",
+        {
+            "london_households_2013.csv.gz": conversions.london_homes,
+            "london_dtou_2013.csv": conversions.london_trial,
+        },
+    ),
+    "quebec": Set(
+        "Montréal homes with real winter events, 2022 to 2024",
+        {"quebec_events_2022_2024.csv": conversions.quebec},
+        "You may not use it for commercial purposes, and must credit Hydro-Québec.",
+    ),
+    "gb-market": Set(
+        "Great Britain's demand, prices and carbon intensity, 2013",
+        {"gb_market_2013.csv": conversions.gb_market},
+        "It is built on open data, but Electric Insights' own terms were not found, and the copy "
+        "has no licence. Ask the publisher before you pass it on.",
+    ),
+    "london-temperature": Set(
+        "The temperature at London City Airport, 2013",
+        {"london_temperature_2013.csv": conversions.london_temperature},
+        "The terms of rp5.ru were not found. Ask the publisher before you pass it on.",
+    ),
+    "korea": Set(
+        "Korea's demand, 2015 to 2018, and marginal price, 2016",
+        {
+            "korea_demand.csv": conversions.korea_demand,
+            "korea_smp_2016.csv": conversions.korea_prices,
+        },
+        "The terms of the prices were not found. Ask the publisher before you pass them on.",
+    ),
+    "sceaux": Set(
+        "One French house with three sub-meters, 2006 to 2010",
+        {"sceaux_house.csv.gz": conversions.sceaux},
+        "You must credit its authors. The copy is someone else's hourly summary of their readings.",
+    ),
+}
+
+
+def originals(file: str) -> list[Original]:
+    """The originals from which the series `file` is made."""
+    with Path(__file__).with_name("originals.csv").open(encoding="utf-8", newline="") as listing:
+        rows = [row for row in csv.DictReader(listing) if file in row["yields"].split()]
+    return [Original(row["path"], row["sha256"], int(row["bytes"])) for row in rows]

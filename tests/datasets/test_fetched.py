@@ -1,0 +1,77 @@
+"""What pages do with fetched series. The examples stand in for them, under the real names."""
+
+import gzip
+import shutil
+
+import pandas as pd
+import pytest
+
+from drlib import datasets, replication
+from drlib.datasets.catalog import examples
+from drlib.locations import fetched
+from drlib.ui.page import publisher
+from tests.support import open_page, run, shown, text_of
+
+LONDON, CREDIT = "london_households_2013.csv.gz", "UK Power Networks"
+
+
+@pytest.fixture
+def bring(monkeypatch, tmp_path):
+    monkeypatch.setenv("DRLIB_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("DRLIB_DATA", raising=False)
+
+    def copy(example, name):
+        fetched().mkdir(parents=True, exist_ok=True)
+        content = gzip.decompress(examples()[example].source.read_bytes())
+        (fetched() / name).write_bytes(gzip.compress(content, 1) if ".gz" in name else content)
+
+    return copy
+
+
+def source(page):
+    return text_of(shown(page), "source")
+
+
+def test_a_page_opens_on_a_fetched_series_and_credits_it_everywhere(bring):
+    assert "drlib fetch" in source(open_page("baselines"))
+    bring("homes", LONDON)
+    page = open_page("baselines")
+    assert "London homes" in source(page) and CREDIT in source(page)
+    assert "drlib fetch" not in source(page)
+    assert CREDIT in str(publisher("brief")(page))
+    assert CREDIT in " ".join(page.tables()["Answer"]["answer"])
+    names = {}
+    run(page.script(), names)
+    assert CREDIT in page.script()
+    pd.testing.assert_series_equal(names["meter"].values, page["meter"].values)
+
+
+def test_a_link_from_before_a_fetch_shows_the_same(bring):
+    before = open_page("baselines")
+    links = [before._toolbar.link, "start=9", "start=9&meter.column=home_03_kwh"]
+    bring("buildings", LONDON)
+    for link in links:
+        after = open_page("baselines")
+        assert after.settings.open_link(link) == before.settings.open_link(link) == []
+        assert text_of(shown(after), "answer") == text_of(shown(before), "answer")
+        assert "(synthetic)" in source(after) and "Real series are under “Data”" in source(after)
+    after.reset()
+    assert CREDIT in source(after)
+
+
+def test_a_data_folder_comes_before_a_fetched_file(bring, monkeypatch, tmp_path):
+    bring("homes", LONDON)
+    shutil.copy(examples()["buildings"].source, tmp_path / LONDON)
+    (tmp_path / "drlib.toml").write_text(f'["{LONDON}"]\ncredit = "Our estates office"')
+    monkeypatch.setenv("DRLIB_DATA", str(tmp_path))
+    data = datasets.first_available(LONDON)
+    assert (data.values.shape[1], data.credit) == (40, "Our estates office")
+
+
+def test_the_report_follows_a_fetch_and_credits_it(bring):
+    assert replication.credits(replication.rows("cba")) == ""
+    bring("korea_load", "korea_demand.csv")
+    bring("korea_prices", "korea_smp_2016.csv")
+    rows = replication.rows("cba")
+    assert any(row.data == "real" for row in rows)
+    assert "Korea Power Exchange" in replication.credits(rows)
