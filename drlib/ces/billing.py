@@ -29,16 +29,24 @@ def bills(
 
     The bills are those of `tariffs.bill`, with every item. The household answers only to the price
     of its next kWh, and if that ever falls to zero, it takes no price as below a tenth of the mean.
-    `attrs["notes"]` says where this matters.
+    An interval that lacks a price in one tariff is left out of all. `attrs["notes"]` says where any
+    of this matters.
     """
     load = series.check_series(load, "The load")
+    whole = {k: tariffs.as_tariff(v) for k, v in check_kind("offers", offers, Mapping).items()}
+    currencies = {tariff.currency: True for tariff in whole.values() if tariff.currency}
+    if len(currencies) > 1:
+        raise InputError(f"The tariffs are in {named(currencies)}. Use only one.")
+    for tariff in whole.values():  # or a tariff with gaps in its prices would look cheap
+        load = load.mask(tariff.per_kwh().prices(load).isna())
     month = 365.25 / 12 * DAY / series.step_of(load)
     if not (monthly_kwh := load.clip(lower=0).mean() * month) >= 0:
-        raise InputError("Every reading of the load is missing. Choose another meter or period.")
-    rows, notes, currencies = {}, [], dict[str, bool]()
-    for name, offer in check_kind("offers", offers, Mapping).items():
-        tariff = tariffs.as_tariff(offer)
-        seen = tariff.per_kwh(monthly_kwh).prices(load)
+        raise InputError(
+            "Every reading of the load is missing, or lacks a price. Choose other data."
+        )
+    rows, notes, noted = {}, [], dict[str, dict[str, bool]]()
+    for name, tariff in whole.items():
+        offer, seen = offers[name], tariff.per_kwh(monthly_kwh).prices(load)
         if not seen.mean() > 0:
             raise InputError(f"{name}: the mean price of a kWh must be above zero.")
         if seen.min() <= 0:
@@ -53,10 +61,10 @@ def bills(
         after = respond(load, prices, rho, rho_prime, variant=variant)
         costs = [tariffs.bill(kwh, tariff) for kwh in (load, after)]
         rows[name] = [cost["total"].sum(min_count=1) for cost in costs]
-        notes += [note for note in costs[0].attrs["notes"] if note not in notes]
-        currencies |= {tariff.currency: True} if tariff.currency else {}
-    if len(currencies) > 1:
-        raise InputError(f"The tariffs are in {named(currencies)}. Use only one.")
+        for note in costs[0].attrs["notes"]:
+            noted.setdefault(note, {})[str(name)] = True
+    for note, names in noted.items():
+        notes.append(note if len(names) == len(rows) else f"{named(names)}: {note}")
     table = pd.DataFrame(rows.values(), pd.Index(rows, name="tariff"), ["before", "after"])
     table.attrs = {"currency": next(iter(currencies), None), "notes": tuple(notes)}
     return table

@@ -90,15 +90,20 @@ def offers(
         cost = ces.bills(load, {label: yours}, 0, 0).at[label, "before"]
     except InputError as reason:
         return Offers(load, named, (f"Your own tariff is left out. {reason}",))
-    if yours.currency != "USD" and cost > 0:
-        rate = cost / (flat * load.clip(lower=0).sum())
+    if yours.currency != "USD":
+        foreign = f"is in {yours.currency}" if yours.currency else "names no currency"
+        why = f"Your own tariff {foreign}, and no exchange rate is assumed."
+        if not (cost > 0 and (drawn := load.clip(lower=0).sum()) > 0):
+            unscaled = "It is left out, since the others cannot be scaled to its bill."
+            return Offers(load, named, (f"{why} {unscaled}",))
+        rate = cost / (flat * drawn)
         named = {k: tariffs.as_tariff(v).converted(rate, yours.currency) for k, v in named.items()}
         levels = dict(zip(("peak", "shoulder", "off_peak"), tariff.levels, strict=True))
         scaled = {name: rate * price for name, price in levels.items()}
         named["Time of use"] = replace(tariff, **scaled, currency=yours.currency)
         notices.append(
-            "Your own tariff is not in US dollars, and no exchange rate is assumed. So the other "
-            "three are scaled until the flat one costs the same as yours without shifting."
+            f"{why} So the other three are scaled until the flat one costs the same as yours "
+            "without shifting. This compares the tariffs' shapes, and not their levels."
         )
     return Offers(load, named | {label: yours}, tuple(notices))
 
@@ -127,10 +132,12 @@ def bills(
 
     days = max(round(len(offers.load) * series.step_of(offers.load) / DAY), 1)
     period = words.count(days, "day")
+    scaled = "" if currency == "USD" else ", scaled to match yours,"
     return [
         ui.Answer(
-            f"Over {period} the flat tariff costs {words.money(flat, currency)}. Without shifting, "
-            f"{cheapest(costs['before'])}. With the shift set above, {cheapest(costs['after'])}."
+            f"Over {period} the flat tariff{scaled} costs {words.money(flat, currency)}. "
+            f"Without shifting, {cheapest(costs['before'])}. "
+            f"With the shift set above, {cheapest(costs['after'])}."
         ),
         charts.ces.offers(table, currency),
         ui.Table(table.map(shown).rename_axis("Tariff"), f"The bill for {period}, against flat"),

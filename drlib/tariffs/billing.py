@@ -68,9 +68,9 @@ class _Schedule:
         if self.split > 1 and self.split * len(loads) > MOST_PIECES:
             raise InputError("The time stamps do not sit on whole minutes. Round them first.")
         edges = pd.date_range(loads.index[0], periods=self.split * len(loads) + 1, freq=piece)
-        self.clock, calendar = local_clock(edges), tariff._calendar(edges[:-1])
-        self.slot = tariff._slots(edges[:-1], calendar)
-        self.charged = [charge._covers(calendar) for charge in tariff.demand]
+        self.clock, self.calendar = local_clock(edges), tariff._calendar(edges[:-1])
+        self.slot, self.zone = tariff._slots(edges[:-1], self.calendar), edges.tz
+        self.charged = [charge._covers(self.calendar) for charge in tariff.demand]
 
         def along(prices: Any) -> np.ndarray:
             if not isinstance(prices, pd.Series):
@@ -138,9 +138,11 @@ def _month(kwh: np.ndarray, schedule: _Schedule, pieces: slice) -> dict[str, Any
         "demand": demand * length["month"],
         "export": 0 - credit,
     }
-    short = tariff.minimum * length[tariff.minimum_per] - sum(items.values())
-    items["minimum"] = np.maximum(short, 0) if tariff.minimum else np.zeros(len(used))
-    items["tax"] = tariff.tax * (sum(items.values()) - items["export"])
+    charges, items["minimum"] = sum(items.values()) - items["export"], np.zeros(len(used))
+    if least := tariff.minimum * length[tariff.minimum_per]:
+        items["minimum"] = np.maximum(least - charges - items["export"], 0)
+        charges = np.maximum(charges, least)  # a top-up that only takes back a credit is untaxed
+    items["tax"] = tariff.tax * charges
     return {
         "month": start.to_datetime64().astype("datetime64[M]").astype("datetime64[s]"),
         "days": days,
@@ -221,6 +223,14 @@ def _notes(table: pd.DataFrame, schedule: _Schedule) -> tuple[str, ...]:
             f"Not billed, for lack of a reading or a price: {gaps['missing_hours'].sum():,.10g} "
             f"hours in all, on {words.count(gaps['meter'].nunique(), 'meter')}."
         )
+        if tariff.demand or tariff._has_tiers:
+            notes.append("Tiers and demand charges see only the readings that are there.")
+        if empty := gaps["total"].isna().sum():
+            notes.append(
+                f"The total is missing from {words.count(empty, 'monthly bill')} with nothing to "
+                "bill, so a sum of totals leaves out the fixed charges there too."
+            )
+    notes += _doubts(schedule)
     readings = f"The readings are {describe_step(schedule.step)}"
     if np.ptp(schedule.slot.reshape(-1, schedule.split), axis=1).any():
         notes.append(f"{readings}, and the price changes within some. Use is spread evenly there.")
@@ -230,3 +240,30 @@ def _notes(table: pd.DataFrame, schedule: _Schedule) -> tuple[str, ...]:
     if unpaid and not table["export"].any():
         notes.append(f"The tariff pays nothing for the {words.energy(unpaid)} exported.")
     return tuple(notes)
+
+
+def _doubts(schedule: _Schedule) -> Iterator[str]:
+    """Signs that the tariff was not applied as its writer meant."""
+    tariff, calendar = schedule.tariff, schedule.calendar
+    each = [times for part in (*tariff.periods, *tariff.demand) for times in part._each()]
+    if str(schedule.zone).upper() == "UTC" and any(times.hours != (0, 24) for times in each):
+        yield "The load is in UTC, so the tariff's hours are read as UTC too."
+    for kind in dict.fromkeys(times.day_type for times in each):
+        if kind is not None and not calendar.of_type(kind).any():
+            yield f"No date of the day type {kind!r} falls within the load."
+    if tariff.event_price is not None and tariff._event_slot not in schedule.slot:
+        yield "No critical peak event falls within the load."
+    if isinstance(tariff.holidays, tuple):
+        years = {day.year for day in tariff.holidays}
+        named_days = {day for times in each for day in times.days}
+        if "holiday" in named_days or (years and named_days & {"working", "off"}):
+            for year in sorted(set(calendar.clock.year.unique()) - years):
+                yield f"The tariff lists no holidays in {year}."
+    for n, period in enumerate(tariff.periods, 1):
+        called = f"The period {period.name!r}" if period.name else f"Period {n}"
+        if all(times.hours[0] == times.hours[1] for times in period._each()):
+            yield f"{called} ends when it starts, so it never applies. All day is 0 to 24."
+        elif n not in schedule.slot:
+            instead = schedule.slot[period._covers(calendar)]
+            if (instead != tariff._event_slot).any():
+                yield f"{called} sets no price here, because later periods override it."

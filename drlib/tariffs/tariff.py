@@ -43,7 +43,7 @@ class Tariff:
     demand_minutes   the highest load is a mean over this long; by default over one reading
     standing_charge  a fixed charge; 0 by default
     standing_per     "day" by default, or "month"
-    minimum          the least that a month can cost; 0 by default, which is no minimum
+    minimum          the least that a month can cost, after exports; 0 by default, which is none
     minimum_per      "month" by default, or "day"
     export_price     per kWh exported: a number, 0 by default; a Series; "retail", for what an
                      import costs then; or None, if it is unknown and exports cannot be billed

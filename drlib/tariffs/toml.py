@@ -1,6 +1,7 @@
 """A tariff from TOML, whose keys are the fields of Tariff."""
 
 import inspect
+import re
 import tomllib
 from typing import Any
 
@@ -27,6 +28,8 @@ def from_toml(text: str, *, wholesale: pd.Series | None = None) -> Tariff:
         raise InputError(f"The tariff is not valid TOML: {error}.") from None
     if not fields.keys() & {"price", "wholesale"}:
         raise InputError("The tariff needs a price per kWh, in a line such as: price = 0.25")
+    if not re.fullmatch("[A-Z]{3}", code := str(fields.get("currency", "USD"))):
+        raise InputError(f'currency must be three capitals, such as "EUR", not {code!r:.40}.')
     if "wholesale" in fields:
         multiple = check_number("wholesale, a multiple such as 1,", fields["wholesale"], 0)
         if wholesale is None:
@@ -44,6 +47,8 @@ def _build(kind: Any, table: Any, where: str) -> Any:
     for name, parameter in parameters.items():
         if parameter.default is parameter.empty and name not in table:
             raise InputError(f"The key {name} is missing from {where}.")
+    for key in table.keys() & {"hours", "day_starts"}:
+        _refuse_dotted_times(f"{key} in {where}", table[key])
     parts = {
         key: [
             _build(PARTS[key], part, f"entry {n} of {key}")
@@ -53,3 +58,13 @@ def _build(kind: Any, table: Any, where: str) -> Any:
         if key in table
     }
     return kind(**table | parts)
+
+
+def _refuse_dotted_times(name: str, given: Any) -> None:
+    """Printed tariffs write half past four as 16.30, which as a number of hours is 16:18."""
+    for hour in given if isinstance(given, list) else [given]:
+        if isinstance(hour, float) and hour % 0.25 > 0:
+            raise InputError(
+                f"{name} has {hour:.2f}, which could be hours and minutes or a decimal. "
+                'Write the time in quotes, as in "16:30".'
+            )

@@ -61,7 +61,11 @@ def test_the_bills_section_sets_four_tariffs_side_by_side():
     page.set(own="price = 100\ncurrency = 'KRW'")
     assert table()["Flat"][0] == table()["Your own"][0] == "₩3,314"
     assert "no exchange rate" in text_of(shown(page, "bills"), "notice")
+    assert "scaled to match yours" in text_of(shown(page, "bills"), "answer")
     assert "own=price" in page.settings.query()
+
+    page.set(own="price = 1\nstanding_charge = -99\ncurrency = 'EUR'")
+    assert len(table()) == 3 and "left out" in text_of(shown(page, "bills"), "notice")
 
     record = random_record(np.random.default_rng(0))
     page.set(own=json.dumps(record))

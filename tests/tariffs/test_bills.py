@@ -179,3 +179,39 @@ def test_a_converted_tariff_scales_every_item():
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_exporting_more_never_raises_a_bill_that_is_at_its_minimum():
+    load = steady("2024-04-01", "2024-05-01")
+    loads = pd.DataFrame({kw: -kw * load for kw in (0, 1, 2)})
+    bills = bill(loads, Tariff(0.1, export_price=0.1, minimum=10, tax=0.2))
+    assert bills["total"].tolist() == pytest.approx([12, 12, 12])
+
+
+@pytest.mark.parametrize(
+    ("parts", "said"),
+    [
+        ({"periods": [Period(2, day_type="red")], "day_types": {"red": ["2023-04-03"]}}, "'red'"),
+        ({"events": [("2023-04-03", "2023-04-04")], "event_price": 2}, "No critical peak"),
+        ({"periods": [Period(2, days="holiday")]}, "no holidays in 2024"),
+        ({"periods": [Period(2, days="off")], "holidays": ["2023-04-10"]}, "no holidays in 2024"),
+        ({"periods": {(16, 19): 3, (7, 23): 2}}, "Period 1 sets no price"),
+        ({"periods": {(16, 16): 3}}, "Period 1 ends when it starts"),
+    ],
+)
+def test_a_part_that_never_applies_is_reported(parts, said):
+    (note,) = bill(steady("2024-04-01", "2024-05-01"), Tariff(1, **parts)).attrs["notes"]
+    assert said in note
+
+
+def test_utc_is_reported_and_a_period_out_of_season_is_not():
+    load, tariff = steady("2024-04-01", "2024-05-01"), Tariff(1, [Period(2, months=[7])])
+    assert not bill(load.tz_localize("UTC"), tariff).attrs["notes"]
+    assert "UTC" in bill(load.tz_localize("UTC"), Tariff(1, {(16, 19): 2})).attrs["notes"][0]
+
+
+def test_gaps_say_what_they_do_to_tiers_and_to_a_sum():
+    load = steady("2024-04-01", "2024-06-01")
+    load["2024-05"] = np.nan
+    _, tiers, total = bill(load, Tariff(1, tiers={100: 2})).attrs["notes"]
+    assert "only the readings that are there" in tiers and "from 1 monthly bill" in total

@@ -58,6 +58,9 @@ def test_toml_gives_the_same_tariff_as_python():
         ("price = 1\n[[periods]]\nprice = 1\ntax = 0.2", "entry 1 of periods, 'tax'"),
         ("price = 1\nperiods = [3]", "as a table"),
         ("wholesale = 1", "wholesale="),
+        ("price = 1\ncurrency = 'usd'", "three capitals"),
+        ("price = 1\nperiods = [{price = 2, hours = [16.30, 19.5]}]", "has 16.30"),
+        ("price = 1\nday_starts = 6.30", "has 6.30"),
     ],
 )
 def test_a_mistake_in_toml_is_named(text, cause):
