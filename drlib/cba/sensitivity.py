@@ -35,7 +35,9 @@ def sweep(result: Result, betas: ArrayLike = PAPER_BETAS) -> pd.DataFrame:
             "theta": theta.mean(),
             **dict(zip(QUANTILES, np.quantile(theta, list(QUANTILES.values())), strict=True)),
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("beta")
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("beta")
+    table.attrs["currency"] = result.programme.currency
+    return table
 
 
 def supply_curve(

@@ -4,7 +4,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from drlib.errors import InputError, check_count, check_kind, check_number
 from drlib.series import require_whole
 from drlib.series.clock import TimeOfDay
 
+Table = TypeVar("Table", pd.Series, pd.DataFrame)
 MOST_DESIGNS = 20_000
 UNIFORM_PREMIUM = 0.04  # 0.052 against a base rate of 0.05 (section 5.1.4.1)
 _MEASURES = ("peak_rate", "gain", "profit", "bill", "bill_change", "saving", "forgone", "peak_kw")
@@ -34,7 +35,7 @@ def sweep(plan: Design, **values: Iterable[Any]) -> pd.DataFrame:
         result = redesign(plan, **settings)
         figures = {name: getattr(result, name) for name in _MEASURES}
         rows.append(settings | {"called": len(result._offer.positions)} | figures)
-    return pd.DataFrame(rows)
+    return in_currency(pd.DataFrame(rows), plan)
 
 
 def rivals(
@@ -88,7 +89,7 @@ def rivals(
     most = math.inf if most_events is None else check_count("most_events", most_events)
     fewest = [_fewest_events(plan, profit, most) for profit in table["profit"]]
     table["fewest_events"], table.attrs["notes"] = pd.array(fewest, dtype="Int64"), tuple(notes)
-    return table
+    return in_currency(table, plan)
 
 
 def splits(plan: Design, hours: float) -> pd.DataFrame:
@@ -140,6 +141,12 @@ def win_win(
         both=(retailer > 0) & (customers > 0),
         both_after_forgone=(retailer > 0) & (customers > table["forgone"]),
     )
+
+
+def in_currency(table: Table, plan: Design) -> Table:
+    """`table`, marked with the plan's currency so that a chart can label its money."""
+    table.attrs["currency"] = plan.currency
+    return table
 
 
 def combinations(values: dict[str, Iterable[Any]]) -> list[dict[str, Any]]:

@@ -40,7 +40,7 @@ def design(
     supply_slope: float = 0,
     allowed_hours: tuple[TimeOfDay, TimeOfDay] = (0, 24),
     allowed_days: str | Sequence[str] = "all",
-    holidays: Dates = (),
+    holidays: Dates | str = (),
 ) -> Design:
     """The peak rate and schedule of greatest profit, or the best schedule at `peak_rate`. Exact.
 
@@ -63,7 +63,8 @@ def design(
     supply_slope   the fall in the wholesale price, per kWh, for each kW less of load; 0 by default
     allowed_hours  every event lies wholly within these, such as (12, 20); by default all day
     allowed_days   and on these: "all" by default, "working", "off", or names such as ["Mon", "Tue"]
-    holidays       dates that are not working days; none by default
+    holidays       dates that are not working days, or a country's code such as "US"; none by
+                   default
     """
     terms = Terms(base_rate, elasticity, duration, payback, supply_slope)
     limits = Limits(

@@ -12,7 +12,7 @@ import pandas as pd
 from drlib import tariffs, words
 from drlib.cpp.payback import LONGEST_HOURS, Payback, intervals
 from drlib.errors import InputError, check_count, check_flag, check_number
-from drlib.series import align, as_dates, fill_gaps, require_whole
+from drlib.series import align, fill_gaps, require_whole
 from drlib.series.calendar import Dates
 from drlib.series.checks import same_stamps
 from drlib.series.clock import HOUR, MINUTE, TimeOfDay
@@ -139,13 +139,13 @@ class Limits:
     hold_bill: bool
     allowed_hours: tuple[TimeOfDay, TimeOfDay]
     allowed_days: str | Sequence[str]
-    holidays: Dates
+    holidays: Dates | str
 
     def __post_init__(self) -> None:
         times = tariffs.Times(hours=self.allowed_hours, days=self.allowed_days)
         object.__setattr__(self, "allowed_hours", times.hours)
         object.__setattr__(self, "allowed_days", times.days)
-        object.__setattr__(self, "holidays", as_dates(self.holidays))
+        object.__setattr__(self, "holidays", tariffs.Tariff(holidays=self.holidays).holidays)
         object.__setattr__(self, "events", check_count("events", self.events))
         check_flag("hold_bill", self.hold_bill)
         check_number("gap, in hours,", self.gap, 0, 1e6)
@@ -157,7 +157,7 @@ class Limits:
         """Which of the first `starts` intervals begin an event that is all in the allowed times."""
         if self.allowed_hours == (0, 24) and "all" in self.allowed_days:
             return np.ones(starts, dtype=bool)
-        key = self.allowed_hours, self.allowed_days, tuple(self.holidays)
+        key = self.allowed_hours, self.allowed_days, self.holidays
         if key not in market.open_to_events:  # a sweep asks hundreds of times
             times = tariffs.Times(hours=self.allowed_hours, days=self.allowed_days)
             ends = market.index + (market.index[1] - market.index[0] - MINUTE)

@@ -193,6 +193,7 @@ class Design(Result):
             market = Market.of(
                 self.demand if load is None else load, self.prices if prices is None else prices
             )
+        terms = replace(terms, currency=self.currency)  # the rates stay in it, whatever the prices
         positions = locate(self.starts, market, terms)
         return outcome(Offer(market, terms, positions, self.peak_rate, self.discount))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from drlib.cpp.comparing import combinations
+from drlib.cpp.comparing import combinations, in_currency
 from drlib.cpp.designing import inputs_of, optimise, redesign
 from drlib.cpp.model import Market
 from drlib.cpp.naming import also_called
@@ -38,7 +38,7 @@ def regret(plan: Design, load_forecast: pd.Series, price_forecast: pd.Series) ->
     hoped = optimise(foreseen, terms, limits)
     real = _true_up(hoped.settle(demand, prices), plan)
     best = optimise(Market.of(demand, prices), terms, limits)
-    return pd.Series(
+    figures = pd.Series(
         {
             "expected": hoped.gain,
             "gain": real.gain,
@@ -48,6 +48,7 @@ def regret(plan: Design, load_forecast: pd.Series, price_forecast: pd.Series) ->
             "best_saving": best.saving,
         }
     )
+    return in_currency(figures, plan)
 
 
 def misjudge(
@@ -77,7 +78,7 @@ def misjudge(
         lost = max(best.gain - real.gain, 0)
         figures = {"gain": real.gain, "best_gain": best.gain, "regret": lost}
         rows.append(truth | figures | {"bill_change": real.bill_change})
-    return pd.DataFrame(rows)
+    return in_currency(pd.DataFrame(rows), plan)
 
 
 def _true_up(real: Design, plan: Design) -> Design:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from drlib import InputError, cba, ces, compare, cpp, datasets, flexibility, tariffs
+from drlib import InputError, cba, ces, charts, compare, cpp, datasets, flexibility, tariffs
 from drlib.tariffs import Demand, Tariff
 
 TWO_PRICES = Tariff(0.1, {(17, 22): 0.3})
@@ -131,3 +131,40 @@ def test_whole_bills_before_and_after_a_response():
     notes = " ".join(table.attrs["notes"])
     assert "does not plan" in notes and "falls to zero" in notes
     assert 0 < table.at["free", "after"] < table.at["free", "before"] == 16
+
+
+def test_tariffs_are_compared_over_the_same_hours_and_a_note_names_its_own():
+    day = pd.Series([-1.0] + [1.0] * 23, pd.date_range("2024-04-01", periods=24, freq="h"))
+    patchy = Tariff(wholesale=pd.Series(2.0, day.index).mask(day.index.hour > 20), export_price=1)
+    table = ces.bills(day, {"flat": Tariff(2), "patchy": patchy}, -1, -1)
+    assert table["before"].tolist() == [40, 39]
+    _, gap, unpaid = table.attrs["notes"]
+    assert gap.startswith("Not billed") and unpaid.startswith("flat: The tariff pays nothing")
+
+
+def test_a_design_takes_a_country_s_holidays(load, prices):
+    plan = design(load, prices, allowed_days="holiday", holidays="US", gap=24)
+    assert plan.starts.day.tolist() == [1, 20]
+
+
+def test_a_design_is_not_settled_in_another_currency(load, prices):
+    plan, euros = design(load, prices), prices.copy()
+    euros.attrs["currency"] = "EUR"
+    for call in (lambda: plan.settle(prices=euros), lambda: cpp.regret(plan, load, euros)):
+        with pytest.raises(InputError, match="one currency"):
+            call()
+
+
+def test_tables_of_money_carry_their_currency_to_a_chart(load, prices):
+    plan = design(load, prices)
+    for table in [
+        cpp.sweep(plan, events=[1, 2]),
+        cpp.rivals(plan, most_events=2),
+        cpp.splits(plan, 2),
+        cpp.win_win(plan, [-0.02, -0.05], [1, 2]),
+        cpp.regret(plan, load, prices),
+        cpp.misjudge(plan, elasticity=[-0.02, -0.05]),
+        cba.sweep(cba.evaluate(load / 1e6, prices, *EVENT, cba.adapt("korea", prices), draws=20)),
+    ]:
+        assert table.attrs["currency"] == "USD"
+        assert "¤" not in charts.plot(table).to_json(ensure_ascii=False)
