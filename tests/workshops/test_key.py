@@ -1,0 +1,43 @@
+"""The pages show what the teacher's key says that they do."""
+
+import json
+import re
+
+import pytest
+
+from drlib.publishing import prose
+from tests.support import ROOT, open_page, shown
+
+KEY = (ROOT / "docs" / "teaching-key.md").read_text(encoding="utf-8")
+CLASSES = dict(re.findall(r"^## \d\. `(\w+)`(.*?)(?=^## |\Z)", KEY, flags=re.M | re.S))
+
+
+def part_under(heading, name):
+    text = "\n".join(cell.source for cell in prose.cells(name))
+    return re.search(r"^def (\w+)", text.partition(f"## {heading}\n")[2], flags=re.M)[1]
+
+
+def words_in(blocks):
+    """What a reader sees, without the numbers behind the charts."""
+    kept = [{key: b.get(key) for key in ("text", "title", "figures")} for b in blocks]
+    inner = [words_in(block["blocks"]) for block in blocks if block["type"] == "row"]
+    return json.dumps(kept, ensure_ascii=False) + "".join(inner)
+
+
+def test_every_class_has_a_key():
+    manual = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert list(CLASSES) == re.findall(r"^\| \d \| `(\w+)`", manual, flags=re.M)
+
+
+@pytest.mark.parametrize("name", CLASSES)
+def test_page_shows_the_key_s_figures(name):
+    page, link = open_page(name), ""
+    rows = re.findall(r"^\| (?:`(.*)` )?\| (.*?) \| (.*“.*) \|$", CLASSES[name], flags=re.M)
+    assert len(rows) == CLASSES[name].count("\n|") - 2 > 0
+    for settings, section, expected in rows:
+        if settings != link:
+            page.reset()
+            assert not page.settings.open_link(link := settings)
+        text = words_in(shown(page, None if section == "Dashboard" else part_under(section, name)))
+        for phrase in re.findall("“(.*?)”", expected):
+            assert re.search(rf"(?<![\d.]){re.escape(phrase)}", text), (settings, phrase, text)
