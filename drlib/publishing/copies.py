@@ -62,7 +62,13 @@ def for_students(source: Path, *, room: bool = True) -> bytes:
 
 def _room_for(question: str) -> dict[str, Any]:
     if "Write code.**" in question or "Change a call.**" in question:
-        return dict(cell_type="code", source=[], metadata={}, outputs=[], execution_count=None)
+        return {
+            "cell_type": "code",
+            "source": [],
+            "metadata": {},
+            "outputs": [],
+            "execution_count": None,
+        }
     return {"source": [YOUR_ANSWER], "metadata": {"tags": ["answer"]}}
 
 

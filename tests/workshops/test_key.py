@@ -14,7 +14,7 @@ CLASSES = dict(re.findall(r"^## \d\. `(\w+)`(.*?)(?=^## |\Z)", KEY, flags=re.M |
 
 def part_under(heading, name):
     text = "\n".join(cell.source for cell in prose.cells(name))
-    return re.search(r"^def (\w+)", text.partition(f"## {heading}\n")[2], flags=re.M)[1]
+    return re.search(r"@page\.section.*?def (\w+)", text.split(f"## {heading}\n")[1], re.S)[1]
 
 
 def words_in(blocks):
@@ -37,7 +37,8 @@ def test_page_shows_the_key_s_figures(name):
     for settings, section, expected in rows:
         if settings != link:
             page.reset()
-            assert not page.settings.open_link(link := settings)
+            assert not page.settings.open_link(settings)
+            link = settings
         text = words_in(shown(page, None if section == "Dashboard" else part_under(section, name)))
         for phrase in re.findall("“(.*?)”", expected):
             assert re.search(rf"(?<![\d.]){re.escape(phrase)}", text), (settings, phrase, text)
