@@ -46,7 +46,7 @@ def _at_night(page: ui.Page) -> str:
 def _shop(_: ui.Page) -> float:
     shop = _hourly(*[8] * 8 * 24)
     shop[shop.index.hour == 17] = [10, 12, 6, 11, 13, 0, 0, 9]
-    shop["2024-01-15 13:00":"2024-01-15 15:00"] += 2  # type: ignore[misc]
+    shop["2024-01-15 13:00":"2024-01-15 15:00"] += 2
     event = "2024-01-15 17:00", "2024-01-15 18:00"
     return baselines.estimate(shop, *event, "pjm", event_days=["2024-01-11"]).baseline.sum()
 
@@ -84,7 +84,7 @@ def _break_even(_: ui.Page) -> float:
     return uncovered / year["consumer_non_performance"]
 
 
-def _more_events(_: ui.Page) -> float:
+def _more_events(page: ui.Page) -> float:
     *_, table = flexibility.sweep(flexibility.Setup(), {n: {"events_a_week": n} for n in (14, 28)})
     return table["explicit"][1] / table["explicit"][0]
 
@@ -168,7 +168,7 @@ QUESTIONS = {
     ("ces", 1): Question(
         "The variant that leaves the day alone",
         _unmoved,
-        "Look for the one whose two lines lie on each other.",
+        "Look for the one whose “After” lies on “Before”.",
         choices=["Printed", "Calibrated", "Tables"],
     ),
     ("ces", 2): Question(
