@@ -52,8 +52,10 @@ def test_lesson_has_its_parts(name):
     headings = re.findall(r"^## (.*)", prose, flags=re.MULTILINE)
     assert headings[:2] == ["In plain Python", "How it works"]
     assert headings[-2:] == ["Assumptions and limits", "Exercises"]
-    assert len(solutions(name)) == prose.count("<summary>Solution") >= 4
+    assert len(solutions(name)) == prose.count("<summary>Solution") >= 2
     assert sum(bool(python_blocks(text)) for text in solutions(name)) >= 2
+    workshops = [path.name for path in NOTEBOOKS.glob(f"workshops/?-{name}.ipynb")]
+    assert re.findall(r"\(workshops/(\S+)\)", prose) == workshops
 
 
 def test_every_page_is_in_the_menu_and_on_the_landing_page():

@@ -58,13 +58,17 @@ export function toolbar(model, el) {
       )));
   }
   if (model.get("scripted")) buttons.append(button("Copy as Python", () => copyScript(model, said)));
+  // These stay in the browser: they reach neither the kernel nor a link.
+  const [name, remarks] = [make("input"), make("textarea")];
+  const sign = make("details", "dr-sign", make("summary", "", "Add your name and notes to the brief"),
+    make("label", "", "Name", name), make("label", "", "Notes", remarks));
   const download = button("Download brief", async () => {
     download.disabled = true;
     said.textContent = "Preparing the brief…";
     const sent = reply(model, "brief");
     model.send({ do: "brief" });
     const brief = await sent;
-    save(brief.name, await fillBrief(brief), "text/html");
+    save(brief.name, await fillBrief(brief, name.value, remarks.value), "text/html");
     said.textContent = "";
     download.disabled = false;
   });
@@ -76,10 +80,12 @@ export function toolbar(model, el) {
   const stopWaiting = whenAttached(el, () => {
     const dashboard = el.closest(".dr-dashboard");
     if (document.body.dataset.voila) contents(dashboard);
+    el.closest(".dr-grid").after(sign); // the toolbar lies over the result, so it cannot grow
     removeDock = dock(model, dashboard);
   });
   return () => {
     stopWaiting();
+    sign.remove();
     removeDock?.();
   };
 }
@@ -111,7 +117,7 @@ async function saveWorkbook(model, said, pressed) {
 }
 
 // The brief has no scripts, so its charts go in as pictures.
-async function fillBrief({ html, parts }) {
+async function fillBrief({ html, parts }, name, remarks) {
   async function still(blocks, className) {
     const nodes = await Promise.all(blocks.map(async (block) => {
       if (block.type === "row") return still(block.blocks, "dr-row");
@@ -133,6 +139,8 @@ async function fillBrief({ html, parts }) {
   for (const [n, slot] of page.querySelectorAll("[data-part]").entries()) {
     slot.replaceWith(await still(parts[n] ?? [], "dr-blocks"));
   }
+  const own = [name, remarks].map((text) => text.trim()).filter(Boolean);
+  if (own.length) page.querySelector("h1").after(make("div", "dr-own-words", ...own.map((text) => make("p", "", text))));
   page.querySelectorAll(".dr-downloads").forEach((node) => node.remove());
   if (document.body.dataset.voila) page.querySelector("footer").append(` The live page: ${location.href}`);
   return `<!DOCTYPE html>\n${page.documentElement.outerHTML}`;
