@@ -45,7 +45,9 @@ ABOUT = {
     "years": About("Life of the programme", "years", 1, 30, True),
     "discount": About("Discount rate", "share", 0, 0.3),
     "pilot": About("Your pilot's cut", "share", 0, 1),
+    "markup": About("Flat price over wholesale", "times", 1, 100),
 }
+FROM_DATA = "pilot", "markup"  # an appraisal adds these to its market
 PER_EURO = {"EUR": 1.0, "GBP": 0.85, "USD": 1.1, "KRW": 1500.0}  # assumed, and round
 
 
@@ -86,7 +88,7 @@ class Market:
     yearly_kwh: float
 
     def __post_init__(self) -> None:
-        if missing := [key for key in ABOUT if key not in self.inputs and key != "pilot"]:
+        if missing := [key for key in ABOUT if key not in self.inputs and key not in FROM_DATA]:
             raise InputError(f"The market lacks {', '.join(missing)}. Start from own_market.")
         for key, given in self.inputs.items():
             about = ABOUT[check_choice("input", key, list(ABOUT))]
@@ -193,11 +195,18 @@ def own_market(currency: str = "EUR", per_euro: float | None = None) -> Market:
 
     def converted(given: Input) -> Input:
         value, low, high = (float(f"{rate * x:.2g}") for x in (given.value, given.low, given.high))
-        return replace(given, value=value, low=low, high=high)
+        basis = f"{given.basis} Converted at {rate:,g} to the euro."
+        return Input(value, low, high, basis, given.sourced and is_likely(currency, rate))
 
     money = {key: converted(x) for key, x in _IN_EUROS.items() if "¤" in ABOUT[key].unit}
     inputs = _IN_EUROS | (money if rate != 1 else {})
     return Market("Your own market", currency, MappingProxyType(inputs), 3500)
+
+
+def is_likely(currency: str, per_euro: float) -> bool:
+    """Whether a euro could buy so much of a currency, as far as PER_EURO can tell."""
+    leeway = 1 if currency == "EUR" else 1.4
+    return 1 / leeway <= per_euro / PER_EURO.get(currency, per_euro) <= leeway
 
 
 def _market(name: str, currency: str, yearly_kwh: float, **inputs: Input) -> Market:

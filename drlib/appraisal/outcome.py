@@ -1,7 +1,7 @@
 """The appraisal: which programme pays, how surely, and what would change that."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from drlib import compare, words
-from drlib.appraisal.markets import ABOUT, MARKETS, Input, Market, own_market, worded
+from drlib.appraisal.markets import (
+    ABOUT,
+    MARKETS,
+    PER_EURO,
+    Input,
+    Market,
+    is_likely,
+    own_market,
+    worded,
+)
 from drlib.appraisal.pilots import with_pilot
 from drlib.appraisal.shifts import PROGRAMMES, Shift, Year, prepare
 from drlib.appraisal.standard_tests import ITEMS, TESTS, checked_weights, cost_tests
@@ -27,6 +36,9 @@ from drlib.results import Headline, Result
 
 NONE, OWN = "none", "own"
 HOMES_SHARE = 0.4  # of a system's energy, about the most that its homes use
+MARKUP = Input(
+    3, 1.5, 6, "A higher flat price makes peak prices dearer, and real-time swings milder."
+)
 FEWEST_HOMES, STEPS, REACH = 10_000, 21, 10  # a switch is sought up to REACH times an input's top
 
 
@@ -134,7 +146,7 @@ class Appraisal(Result):
         """`cost_tests` for one `programme`, or by default for each, with every row counted."""
         if programme is None:
             return pd.concat({k: self.tests(k) for k in self.year.shifts}, names=["programme"])
-        rows = self._central[check_choice("programme", programme, list(self.year.shifts))]
+        rows = self._whole[check_choice("programme", programme, list(self.year.shifts))]
         items: dict[str, Any] = dict.fromkeys(ITEMS, 0.0)
         for key, row in ROWS.items():
             items[row.item] += rows[key][0]
@@ -215,11 +227,16 @@ class Appraisal(Result):
     def _central(self) -> dict[str, Columns]:
         return self._ledgers({}, self.year.shifts)
 
+    @cached_property
+    def _whole(self) -> dict[str, Columns]:
+        return replace(self, without=())._central if self.without else self._central
+
     def _ledgers(self, changed: Columns, shifts: Mapping[str, Shift]) -> dict[str, Columns]:
         values = {key: x.value for key, x in self.market.inputs.items()} | {"homes": self.homes}
         count = max(map(len, changed.values()), default=1)
         x = {key: np.full(count, value, dtype=float) for key, value in values.items()} | {**changed}
         x |= {key: x[key].round() for key, about in ABOUT.items() if about.is_whole}
+        x["counted"] = x["capacity"] * ("capacity" not in self.without)
         found = {key: ledger(self.year, key, s, self.design, x) for key, s in shifts.items()}
         return {
             key: {"net_benefit": np.sum([w * rows[r] for r, w in self.weights.items()], 0), **rows}
@@ -294,7 +311,11 @@ def appraise(
         raise InputError("This year has its system's load already. Give the load to prepare.")
     year = setting if isinstance(setting, Year) else prepare(setting, system_load)
     usual = _market(market, year, per_euro)
-    market, notes = usual.with_inputs(**(inputs or {})), [*year.notes]
+    notes = [*year.notes, *(_exchange(usual.currency, per_euro) if market == OWN else [])]
+    usual = usual.with_inputs(markup=usual.inputs.get("markup") or _markup(year))
+    market = usual.with_inputs(**(inputs or {}))
+    if market.inputs["markup"].value != year.markup:
+        raise InputError(f"The year's markup is {year.markup:g}. Change it in compare.prepare.")
     notes += _unusual(market, usual)
     design = Design(by_default, automation, meters_installed)
     for name, flag in design._asdict().items():
@@ -342,6 +363,22 @@ def _market(market: Market | str, year: Year, per_euro: float | None) -> Market:
             "Choose prices from that market, or choose your own market."
         )
     return found
+
+
+def _markup(year: Year) -> Input:
+    low, high = min(MARKUP.low, year.markup), max(MARKUP.high, year.markup)
+    return replace(MARKUP, value=year.markup, low=low, high=high)
+
+
+def _exchange(currency: str, per_euro: float | None) -> list[str]:
+    rate = PER_EURO[currency] if per_euro is None else per_euro
+    if not is_likely(currency, rate):
+        return [
+            f"The general costs are converted at {rate:,g} to the euro, but the prices are taken "
+            f"to be in {currency}, where the rate is {'' if currency == 'EUR' else 'about '}"
+            f"{PER_EURO[currency]:,g}. Correct the rate or the prices' unit before using this."
+        ]
+    return [f"The general costs are converted at {rate:,g} {currency} to the euro."] * (rate != 1)
 
 
 def _unusual(market: Market, usual: Market) -> list[str]:

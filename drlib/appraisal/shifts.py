@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -14,6 +14,10 @@ from drlib.appraisal.evidence import FITTED_RATIOS, peak_cut
 from drlib.appraisal.scarcity import SCARCE_HOURS, call_events, forecast_load
 from drlib.compare.footing import DEAR, PAYBACK, PEAK_HOURS, elasticity_of
 from drlib.errors import InputError, check_kind, check_number
+
+
+class _Slight(str):
+    """A note on a gap that is too small to matter."""
 
 
 class Name(NamedTuple):
@@ -32,6 +36,7 @@ PROGRAMMES = MappingProxyType(
     }
 )
 YEAR_DAYS, MOST_MISSING, FEW_METERS = 360, 0.05, 100
+FEW_HOURS = round(MOST_MISSING * SCARCE_HOURS)  # too few to matter, even if all were scarce
 SEASONS = (12, 1, 2), (6, 7, 8)  # fixed, since picking the busiest months would take hindsight
 PEAKER_CARBON = 0.49  # kg a kWh, from a new gas peaker
 STAND_IN_HOMES = 1e8  # a system so large that no programme moves its peak
@@ -69,6 +74,7 @@ class Year:
     hits       the share of their hours that are among the system's 100 highest
     best_hits  the same with perfect foresight
     notes      a sentence for each thing that was done to the series, or that weakens them
+    slight     those of the notes that tell of gaps too small to matter
     """
 
     setting: compare.Setting
@@ -79,6 +85,23 @@ class Year:
     hits: float
     best_hits: float
     notes: tuple[str, ...]
+    slight: tuple[str, ...] = ()
+    _live: dict[float, Shift] = field(default_factory=dict, init=False)
+
+    @property
+    def markup(self) -> float:
+        """The flat price over the mean wholesale price."""
+        return round(self.setting.flat / self.setting.mean_price, 9)
+
+    def real_time_at(self, markup: float) -> Shift:
+        """The shift under real-time pricing, were the flat price `markup` times wholesale."""
+        if markup == self.markup:
+            return self.shifts["real_time"]
+        if markup not in self._live:
+            old, flat = self.setting, markup * self.setting.mean_price
+            new = replace(old, flat=flat, real_time=old.real_time + flat - old.flat)
+            self._live[markup] = _real_time(new, self.hours["home"])
+        return self._live[markup]
 
     @property
     def bill(self) -> float:
@@ -150,18 +173,21 @@ def prepare(
             f"The trials' curve covers price ratios of 2 to 35, and the time-of-use tariff has "
             f"{ratio:.3g}. Change peak_ratio in compare.prepare."
         )
-    live = compare.PROGRAMMES["real_time"].run(setting, home, peak_cut(DEAR))
     shifts = {
         "time_of_use": _two_rates(setting, home, np.asarray(daily == np.max(daily)), ratio),
         "seasonal": _two_rates(setting, home, _season(net, setting.holidays), ratio),
         **called,
-        "real_time": Shift(
-            (home - live.load).to_numpy(), np.asarray(live.rates) - setting.flat, DEAR
-        ),
+        "real_time": _real_time(setting, home),
     }
     scarce = (net >= net.nlargest(SCARCE_HOURS).iloc[-1]).to_numpy()
     hits = (float(scarce[x["rebate"].premium > 0].mean()) for x in (called, foreseen))
-    return Year(setting, hours, shifts, foreseen, starts, next(hits), next(hits), tuple(notes))
+    said = tuple(map(str, notes)), tuple(str(n) for n in notes if isinstance(n, _Slight))
+    return Year(setting, hours, shifts, foreseen, starts, next(hits), next(hits), *said)
+
+
+def _real_time(setting: compare.Setting, home: pd.Series) -> Shift:
+    live = compare.PROGRAMMES["real_time"].run(setting, home, peak_cut(DEAR))
+    return Shift((home - live.load).to_numpy(), np.asarray(live.rates) - setting.flat, DEAR)
 
 
 def _two_rates(setting: compare.Setting, home: pd.Series, peak: np.ndarray, ratio: float) -> Shift:
@@ -224,11 +250,18 @@ def _hours(
             f"prices share {home.count() // 24} days."
         )
     notes = [note for note in setting.notes if "do not overlap" in note or "too many gaps" in note]
+    if len(home) < 24 * 365 - FEW_HOURS:
+        notes.append(f"The homes and prices share only {len(home) // 24} days of the year.")
+    home = series.fill_gaps(home, "week")[0]
     if list(loads.columns) == ["typical"]:
-        notes.append("No homes are metered here: each is assumed to follow the system's load.")
+        kwh = float(f"{8760 * home.mean():.3g}")
+        notes.append(
+            f"No homes are metered here: each is assumed to use {kwh:,.0f} kWh a year, "
+            "and to follow the system's load."
+        )
     elif loads.shape[1] < FEW_METERS:
         notes.append(f"The mean of only {words.count(loads.shape[1], 'meter')} stands for all.")
-    if not (home := home.fillna(0)).sum() > 0:
+    if not home.sum() > 0:
         raise InputError("These homes export more than they use, so there is no bill to change.")
     if system_load is None:
         system = STAND_IN_HOMES * home
@@ -241,12 +274,47 @@ def _hours(
             net = net - _beside(home, output, f"{name} output", notes)
     if not net.mean() > 0:
         raise InputError("The system's load, less any wind and solar, must average above zero.")
+    notes += _unread(loads, net)
     kg = pd.Series(PEAKER_CARBON, home.index)
     if carbon is not None:
         kg = _beside(home, carbon, "carbon intensity", notes, is_rate=True) / 1000
         if not 0.002 < kg.mean() < 1.5:
             raise InputError(f"carbon must be in grams a kWh, but averages {1000 * kg.mean():g}.")
     return pd.DataFrame(table | {"net": net, "carbon": kg.fillna(kg.mean())}), notes
+
+
+def _unread(loads: pd.DataFrame, net: pd.Series) -> list[str]:
+    """Notes on hours with no reading or no price. Too many among the scarce ones are refused."""
+    share = loads.isna().mean(axis=1)
+    scarce = share[net.nlargest(SCARCE_HOURS).index]
+    if (lost := scarce == 1).sum() > FEW_HOURS:
+        raise InputError(
+            f"The homes' readings or the prices are missing in {lost.sum()} of the system's "
+            f"{SCARCE_HOURS} highest hours{_when(lost)}. Those hours decide an appraisal, so "
+            "supply them or choose another year."
+        )
+    notes = []
+    if (empty := share == 1).any():
+        fate = "use is copied from another week, and a missing price is the mean"
+        notes.append(_gap("The record of use and prices", empty, fate))
+    if ((some := share.mask(empty, 0)) > 0).any():
+        count = words.count(round(some.sum() * loads.shape[1]), "meter-hour")
+        note = f"The readings lack {count}: the other meters stand in."
+        is_slight = max(some.mean(), some[scarce.index].mean()) <= MOST_MISSING / 5
+        notes.append(_Slight(note) if is_slight else note)
+    return notes
+
+
+def _gap(name: str, missing: pd.Series, fate: str) -> str:
+    lacks = f"{name} lacks {words.count(int(missing.sum()), 'hour')}"
+    if missing.sum() <= FEW_HOURS:
+        return _Slight(f"{lacks}: {fate}.")
+    return f"{lacks}{_when(missing)}: {fate}. That could change the result."
+
+
+def _when(missing: pd.Series) -> str:
+    months = missing.index[missing].strftime("%B %Y").value_counts()
+    return f", {'all' if len(months) == 1 else f'{months.iloc[0]} of them'} in {months.index[0]}"
 
 
 def _beside(
@@ -266,5 +334,5 @@ def _beside(
         )
     if gaps:
         fate = "the mean stands in" if is_rate else "none is taken to be scarce"
-        notes.append(f"The {name} lacks {words.count(gaps, 'hour')}: {fate}.")
+        notes.append(_gap(f"The {name}", found.isna(), fate))
     return found

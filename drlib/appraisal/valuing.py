@@ -9,6 +9,7 @@ from drlib.appraisal.capacity import credit_a_home
 from drlib.appraisal.shifts import Shift, Year
 
 NETWORK_HOURS, METER_YEARS = 150, 15
+MARKUPS = 1, 1.5, 2, 3, 6, 100  # real-time pricing is exact at these, and interpolated between
 Columns = Mapping[str, np.ndarray]
 
 
@@ -43,7 +44,23 @@ def ledger(year: Year, key: str, shift: Shift, design: Design, x: Columns) -> Co
     """The present value of each of ROWS, with a value for each case in the inputs `x`.
 
     Also the first year's `enrolled`, `cut` and `cut_kw`, and discounted `home_years`.
+    `x["counted"]` is the value of capacity that the net benefit counts.
     """
+    if key != "real_time":  # its prices are multiples of the flat one, so the shift is the same
+        return _ledger(year, key, shift, design, x)
+    # The flat price dilutes wholesale's swings, so the shift goes nearly as one over the markup.
+    knots = sorted({*MARKUPS, year.markup}, reverse=True)
+    rows: dict[str, np.ndarray] = {}
+    for knot, unit in zip(knots, np.eye(len(knots)), strict=True):
+        weight = np.interp(1 / x["markup"], 1 / np.array(knots), unit)
+        if (near := weight > 0).any():
+            cases = {name: column[near] for name, column in x.items()}
+            for name, row in _ledger(year, key, year.real_time_at(knot), design, cases).items():
+                rows.setdefault(name, np.zeros(len(near)))[near] += weight[near] * row
+    return rows
+
+
+def _ledger(year: Year, key: str, shift: Shift, design: Design, x: Columns) -> Columns:
     volunteers = x["homes"] * x["volunteers"]
     passive = x["homes"] * np.maximum(x["stay"] - x["volunteers"], 0) * design.by_default
     enrolled, devices = volunteers + passive, volunteers * design.automation
@@ -67,9 +84,10 @@ def ledger(year: Year, key: str, shift: Shift, design: Design, x: Columns) -> Co
     wires = sent * credit_a_home(hours["system"].to_numpy(), shift.fall, sent, NETWORK_HOURS)
     energy = mover_years * _energy(year.setting.wholesale.to_numpy(), shift.fall, x)
     tonnes = mover_years * grossed * (hours["carbon"].to_numpy() @ shift.fall) / 1000
-    gain = mover_years * (shift.premium @ shift.fall)
+    dearer = x["markup"] / year.markup
+    gain = mover_years * (shift.premium @ shift.fall) * (1 if key == "real_time" else dearer)
     # Energy that never comes back is off the bill, but was worth at least its price to the home.
-    unused = mover_years * year.setting.flat * shift.fall.sum()
+    unused = mover_years * dearer * year.setting.flat * shift.fall.sum()
     joining = x["notify"] if design.by_default else x["recruit"]
     # A meter outlives the programme, so only the years that the programme uses are charged.
     meter_life = ((1 + x["discount"][:, None]) ** -np.arange(METER_YEARS)).sum(axis=1)
@@ -112,5 +130,5 @@ def _energy(prices: np.ndarray, fall: np.ndarray, x: Columns) -> np.ndarray:
         )
 
     rent = over_cap(np.ones(len(prices)))
-    valued = np.minimum(x["capacity"] / np.maximum(rent, 1e-12), 1)
+    valued = np.minimum(x["counted"] / np.maximum(rent, 1e-12), 1)
     return prices @ fall - valued * over_cap(fall[order])

@@ -2,22 +2,22 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from drlib import appraisal, charts, compare, ui, words
 from drlib.appraisal import PROGRAMMES, TESTS, Appraisal
 from drlib.appraisal.markets import PER_EURO, worded
-from drlib.appraisal.outcome import OWN
+from drlib.appraisal.outcome import NONE, OWN
 from drlib.appraisal.standard_tests import VIEWPOINTS
 from drlib.appraisal.valuing import ROWS
 from drlib.datasets import Dataset
 from drlib.pages.appraisal_controls import controls
 
 CLOSE = 2 / 3  # a verdict that holds in fewer cases than this is a close call
-SMALL_PRINT = " lacks ", "too many gaps"
 COUNTRIES = {"gb": "GB", "pjm": "US", "france": "FR"}
 ONE_SIDE = {"pac": "whoever runs it", "rim": "other bill payers", "pct": "the homes that take part"}
-NOTED = "capacity", "network", "hours", "response", "volunteers", "running", "setup", "discount"
+NOTED = "capacity", "network", "hours", "response", "markup", "volunteers", "running", "setup"
 
 
 def page() -> ui.Study:
@@ -128,9 +128,30 @@ def cautions(
 
 
 def present(result: Appraisal, cautions: list[str]) -> list[Any]:
-    notes = [n for n in result.notes if not any(words in n for words in SMALL_PRINT)]
-    said = " ".join([*_doubts(result), *notes, *cautions])
-    return [*_finding(result), charts.appraisal.balance(result), ui.Notice(said) if said else None]
+    return [*_finding(result), charts.appraisal.balance(result), _warning(result, cautions)]
+
+
+def _warning(result: Appraisal, cautions: list[str]) -> ui.Notice | None:
+    """The same on the page and in the brief."""
+    notes = [note for note in result.notes if note not in result.year.slight]
+    said = " ".join([*_doubts(result), *_on_markup(result), *notes, *cautions])
+    return ui.Notice(said) if said else None
+
+
+def _on_markup(result: Appraisal) -> list[str]:
+    """The nearest markup on each side, within its range, at which the winner is another."""
+    given = result.market.inputs["markup"]
+    nets = result.sweep("markup", np.unique(np.linspace(given.low, given.high, 10)))
+    winners = nets.idxmax(axis=1).where(nets.max(axis=1) > 0, NONE)
+    others = winners[winners != (result.winner or NONE)]
+    nearest = pd.concat([others.loc[: given.value].tail(1), others.loc[given.value :].head(1)])
+    said = "; ".join(f"at {markup:.3g} times, {_wins(key)}" for markup, key in nearest.items())
+    rests = f"The verdict rests on a flat price assumed to be {given.value:g} times wholesale"
+    return [f"{rests}: {said}."] if said else []
+
+
+def _wins(key: str) -> str:
+    return f"{PROGRAMMES[key].phrase} wins" if key in PROGRAMMES else "nothing pays"
 
 
 def _finding(result: Appraisal) -> list[Any]:
@@ -174,7 +195,7 @@ def _verdict(result: Appraisal) -> str:
     if result.winner:
         if (chance := table.loc[result.leader, "chance"]) >= CLOSE:
             return f"{phrase} is worth running"
-        doubt = "it is a close call" if chance >= 0.5 else "is more likely to lose"
+        doubt = "it is a close call" if round(chance, 2) >= 0.5 else "is more likely to lose"
         return f"{phrase} pays on the central figures, but {doubt}"
     if table["ceiling_a_home"].max() > 0:
         hopeful = PROGRAMMES[table["ceiling_a_home"].idxmax()].phrase
@@ -290,8 +311,11 @@ def note(
         f"Market: {result.market.name}. Of {result.homes:,.0f} homes, {best['enrolled']:,.0f} join "
         f"{'by default' if design.by_default else 'by opting in'}{cut}.",
         "Volunteers buy a device, and" if design.automation else "Nothing is automated, and",
-        f"smart meters {'are already installed' if design.meters_installed else 'are paid for'}.",
-        f"The flat price is {words.money(year.setting.flat, currency)} a kWh. Time of use makes "
+        "smart meters are already installed."
+        if design.meters_installed
+        else "the programme must buy smart meters.",
+        f"The flat price is assumed to be {year.markup:g} times wholesale, or "
+        f"{words.money(year.setting.flat, currency)} a kWh. Time of use makes "
         f"the peak {year.shifts['seasonal'].ratio:g} times as dear as other hours. Critical peaks "
         f"and rebates have up to {words.count(events, 'event')} a year, of "
         f"{words.count(duration, 'hour')}, called on a forecast.",
@@ -301,26 +325,20 @@ def note(
     ]
     found = result.switches()
     changes = [
-        f"{row.label}: at {worded(key, row.switch, currency)}, "
-        + (
-            f"{PROGRAMMES[row.becomes].phrase} wins."
-            if row.becomes in PROGRAMMES
-            else "nothing pays."
-        )
+        f"{row.label}: at {worded(key, row.switch, currency)}, {_wins(row.becomes)}."
         for key, row in found[found["in_range"]].head(3).iterrows()
     ]
     own = [key for key in result.market.to_frame().index if given[key].basis == "Your own figure."]
-    listed = list(dict.fromkeys([*found.index[:3], *own]))
+    listed = list(dict.fromkeys([*found.index[:3], *own, "markup"]))
     listed = list(dict.fromkeys([*listed, *NOTED]))[: max(len(NOTED), len(listed))]
-    notes = [note for note in result.notes if " lacks " not in note]
-    warned = " ".join([*_doubts(result), *cautions])
+    gaps = ["A few hours of data are missing, too few to matter."] * bool(year.slight)
     return {
         "The finding": [
             *_finding(result),
-            ui.Notice(warned) if warned else None,
+            _warning(result, cautions),
             charts.appraisal.balance(result, row_height=34),
         ],
-        "What it rests on": [" ".join(basis), " ".join([*notes, LIMITS])],
+        "What it rests on": [" ".join(basis), " ".join([*gaps, LIMITS])],
         "What would change it": [
             charts.appraisal.switches(result, 5),
             " ".join([*changes, f"{charts.appraisal.sizes(result).title}."]),

@@ -165,7 +165,7 @@ def _assumptions() -> list[ui.Control]:
             "Flat price over wholesale",
             1.5,
             6,
-            "Dearer peaks are minded more.",
+            "An assumption. Dearer peaks are minded more.",
             step=0.5,
             default=3,
         ),

@@ -115,6 +115,52 @@ def test_scarcity_counts_once():
     assert energy(spiky, 60) == pytest.approx(energy(capped, 60))
     assert energy(spiky, 0) > energy(spiky, 20) > energy(spiky, 60)
 
+    whole, left_out, worthless = (
+        appraisal.appraise(spiky, "gb", draws=1, **choice)
+        for choice in ({}, {"without": ["capacity"]}, {"inputs": {"capacity": 0}})
+    )
+    assert left_out.to_frame()["net_benefit"].tolist() == pytest.approx(
+        worthless.to_frame()["net_benefit"].tolist()
+    )
+    pd.testing.assert_frame_equal(left_out.tests(), whole.tests())
+
+
+@pytest.mark.parametrize(("markup", "within"), [(1.5, 1e-6), (4, 0.02)])
+def test_a_swept_markup_matches_a_year_prepared_with_it(markup, within):
+    other = compare.prepare(setting().loads, example("english_prices").values, markup=markup)
+    slow = appraisal.appraise(other, "gb", system_load=system(), draws=1).to_frame()
+    error = appraise().sweep("markup", [markup]).iloc[0] - slow["net_benefit"]
+    assert (error.abs() < within * slow["break_even_a_home"].abs() * slow["home_years"]).all()
+
+
+def test_the_markup_is_an_assumption_that_is_drawn_like_any_other():
+    result = appraise()
+    assert "markup" in result.switches().index and not result.market.inputs["markup"].sourced
+    assert not result.cases.equals(appraise(inputs={"markup": Input(3, 3, 3)}).cases)
+
+
+@pytest.mark.parametrize("cut", ["loads", "prices"])
+def test_missing_hours_are_refused_if_scarce_and_otherwise_filled_and_told(cut):
+    def without(hours):
+        data = {"loads": setting().loads.copy(), "prices": setting().wholesale.copy()}
+        data[cut].loc[hours] = np.nan
+        return appraisal.prepare(compare.prepare(**data), system())
+
+    with pytest.raises(InputError, match="missing in 30 of the system's 100 highest hours"):
+        without(year().hours["net"].nlargest(30).index)
+    mild = without(slice("2023-05-09", "2023-05-25"))
+    assert mild.bill == pytest.approx(year().bill, rel=0.015) and not mild.slight
+    assert "lacks 408 hours, all in May 2023" in " ".join(mild.notes)
+
+
+def test_a_rate_of_exchange_is_stated_and_a_wrong_one_is_no_source():
+    fair, wrong = (appraise("own", per_euro=rate) for rate in (0.9, 400))
+    assert "converted at 0.9 GBP to the euro." in fair.notes[-1]
+    assert "where the rate is about 0.85" in wrong.notes[-1]
+    assert fair.market.inputs["capacity"].sourced
+    for market in (wrong.market, appraisal.own_market("EUR", 400)):
+        assert not market.inputs["capacity"].sourced and "400" in market.inputs["capacity"].basis
+
 
 def test_capacity_is_credited_against_the_system_and_not_the_homes():
     by_night = pd.Series(np.roll(system().to_numpy(), 10), system().index)
@@ -173,6 +219,7 @@ def test_the_winner_changes_at_each_switch(capacity):
 def test_cases_follow_the_ranges_and_the_seed():
     given = appraisal.MARKETS["gb"].inputs
     sure = {name: Input(x.value, x.value, x.value) for name, x in given.items()}
+    sure["markup"] = Input(3, 3, 3)
     central = appraise(inputs=sure).to_frame()
     assert central["low_a_home"].tolist() == pytest.approx(central["net_a_home"].tolist())
     even = given["setup"].value + central.loc["seasonal", "net_benefit"]
@@ -197,6 +244,7 @@ def test_a_pilot_that_cuts_as_the_curve_does_is_worth_as_much(automation):
         (lambda: appraise("pjm"), "prices are in GBP, and the market's costs in USD"),
         (lambda: appraise(homes=1e9), "times what the whole system supplies"),
         (lambda: appraise(without=["joy"]), "Unknown row"),
+        (lambda: appraise(inputs={"markup": 2}), "Change it in compare.prepare"),
         (lambda: appraise(measured=0.2), "what impact.measure gave"),
         (lambda: appraise(system_load=system()), "already"),
         (lambda: appraisal.prepare(setting(), example("france_load").values), "covers 0 days"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from drlib.datasets import example
 from drlib.publishing.brief import brief
 from tests.support import REAL_DATA, needs_real_data, open_page, shown, text_of
 
@@ -65,6 +66,30 @@ def test_the_note_has_the_finding_and_owns_up_to_every_changed_figure(page):
     assert own == {"Life of the programme", "Homes that volunteer"}
     page.set(system="france_load")
     assert text_of(brief(page)["parts"][0], "problem")
+
+
+def test_the_note_warns_of_all_that_the_page_does(page):
+    page.reset()
+    page.set(test="rim", without="bill_savings", capacity=100, installed=False)
+    load = example("english_load").values.tz_localize(None)
+    kept = load.drop(load["2023-01-09":"2023-01-25"].index).rename("load_kwh").rename_axis("time")
+    page.settings.controls["system"].upload("load.csv", kept.to_csv().encode())
+    finding, basis, _, sources = brief(page)["parts"]
+    warning = text_of(finding, "notice")
+    assert warning == text_of(shown(page), "notice")
+    assert "usual range" in warning and "load lacks 408 hours, all in January 2023" in warning
+    assert "must buy smart meters" in str(basis) and "assumed to be 3 times" in str(basis)
+    assert "Flat price over wholesale" in str(sources)
+
+
+def test_it_says_when_the_markup_decides(page):
+    page.reset()
+    page.set(capacity=0)
+    assert "rests on a flat price" not in text_of(shown(page), "notice")
+    page.set(capacity=int(page.result.switches().loc["capacity", "switch"]) + 1)
+    assert "at 3.5 times, nothing pays" in text_of(shown(page), "notice")
+    page.set(markup=3.5)
+    assert page.result.winner is None
 
 
 @needs_real_data
