@@ -17,7 +17,7 @@ from drlib.pages.appraisal_controls import controls
 CLOSE = 2 / 3  # a verdict that holds in fewer cases than this is a close call
 COUNTRIES = {"gb": "GB", "pjm": "US", "france": "FR"}
 ONE_SIDE = {"pac": "whoever runs it", "rim": "other bill payers", "pct": "the homes that take part"}
-NOTED = "capacity", "network", "hours", "response", "markup", "volunteers", "running", "setup"
+NOTED = "capacity", "network", "hours", "response", "volunteers", "running", "setup", "discount"
 
 
 def page() -> ui.Study:
@@ -330,7 +330,7 @@ def note(
     ]
     own = [key for key in result.market.to_frame().index if given[key].basis == "Your own figure."]
     listed = list(dict.fromkeys([*found.index[:3], *own, "markup"]))
-    listed = list(dict.fromkeys([*listed, *NOTED]))[: max(len(NOTED), len(listed))]
+    listed = list(dict.fromkeys([*listed, *NOTED]))[: max(len(NOTED) + 1, len(listed))]
     gaps = ["A few hours of data are missing, too few to matter."] * bool(year.slight)
     return {
         "The finding": [
