@@ -40,6 +40,7 @@ class Rows:
     values: np.ndarray  # a row of this for each column of the table
     filled: np.ndarray
     register_shows_ends: bool = False
+    are_prices: bool = False
 
 
 def settle(
@@ -216,14 +217,17 @@ def _ends_shown(clock: np.ndarray, offset: np.ndarray | None, step: int, rows: R
     # Days of UTC look the same on a clock that is one step ahead, and show nothing.
     if offset is not None and step in (offset[clock.argmin()], offset[clock.argmax()]):
         return None
-    if first == step and last == 0:
-        return "the days run up to midnight"
     is_utc = offset is not None and not offset.any()
-    if is_utc or first == 0 or last == DAY - step or np.ptp(clock) < max(8 * step, 5 * zones.HOUR):
+    # Markets nearly always stamp the start, and their days seldom begin at midnight in UTC.
+    if first == step and last == 0 and not (is_utc and rows.are_prices):
+        return "the days run up to midnight"
+    is_short = np.ptp(clock) < max(8 * step, 5 * zones.HOUR)
+    if is_utc or rows.are_prices or is_short or first == 0 or last == DAY - step:
         return None
+    doubt = ". Nothing else shows it: if they are starts, set stamps to start"
     if first == step:
-        return "the file opens one step past midnight"
-    return "the file closes at midnight" if last == 0 else None
+        return "the file opens one step past midnight" + doubt
+    return "the file closes at midnight" + doubt if last == 0 else None
 
 
 def _zone_for_offsets(

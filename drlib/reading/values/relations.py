@@ -1,9 +1,10 @@
-"""Roles that show between series: a total, a net, export, a tariff's bands, a copy.
+"""Roles that show between series: a total, a net, export, a tariff's bands, a copy, a cost.
 
 What is left are the meters, which can be summed. If there is one, it is the series meant.
 """
 
 from dataclasses import dataclass
+from itertools import permutations
 from typing import TypeAlias
 
 import numpy as np
@@ -47,7 +48,8 @@ def relate(
     main, meant = [name for name in filled if name not in asides], None
     if kind == "load" and len(main) > 1:
         some = frame.iloc[:SAMPLE] if len(filled) > FEW else frame
-        for find in [] if is_sum_asked else (_copies, _generation, _nets, _totals, _flat, _idle):
+        finders = _copies, _generation, _nets, _totals, _flat, _idle, _costs
+        for find in () if is_sum_asked else finders:
             asides |= find(some, main, series, asides) if len(main) > 1 else {}
             main = [name for name in main if name not in asides]
         if len(main) > 1 and (is_sum_asked or _are_bands(frame, main)):
@@ -279,6 +281,62 @@ def _idle(
     return dict.fromkeys(idle if is_one else [], Verdict(Role.UNKNOWN, "it is zero throughout"))
 
 
+def _costs(
+    frame: pd.DataFrame, main: list[str], series: Series, _: dict[str, Verdict]
+) -> dict[str, Verdict]:
+    """A column with no unit of its own that is another one times a rate."""
+    bare = [n for n in main if series[n][0] == n and not parse_unit(n) and not words.SERIES(n)]
+    if len(main) > FEW or not bare:
+        return {}
+    some = frame[main].iloc[:SAMPLE].dropna()
+    values = {name: some[name].to_numpy() for name in main}
+    varied = [name for name in main if len(np.unique(values[name])) >= 12]
+    for cost, use, rate in permutations(main, 3):
+        is_open = cost in bare and rate in bare and cost in varied and use in varied
+        is_open = is_open and np.ptp(values[rate]) > 0.05 * np.abs(values[rate]).max()
+        if is_open and _is_multiple(values[cost], values[use] * values[rate]):
+            factors = [name for name in main if name in (use, rate)]
+            question = f"{cost} is {' times '.join(factors)}, as a cost is. Which is the use?"
+            raise AmbiguousInput(question, "column", [name for name in main if name != cost])
+    found = {}
+    for cost, use in permutations(varied, 2):
+        if cost not in bare or words.USE(cost) or use in found:
+            continue
+        if _is_multiple(values[cost], values[use]):
+            # Meters may be scaled copies of one profile, so the rounding has to show it too.
+            is_money = _is_in_cents(values[cost]) and (values[cost] % 1).any()
+            if is_money and not _is_in_cents(values[use]) and len(main) == 2:
+                found[cost] = Verdict(Role.COST, f"it is {use} at one rate, in cents")
+        elif _has_few_rates(values[cost], values[use]):
+            question = (
+                f"One of {cost} and {use} is the other at a tariff's rates. Which is the use?"
+            )
+            raise AmbiguousInput(question, "column", main)
+    return found
+
+
+def _is_multiple(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two series differ by a factor and by rounding, and vary enough for that to tell."""
+    if not other.sum() or one.std() < 0.15 * np.abs(one).mean():
+        return False
+    slack = 0.006 * _is_in_cents(one) + 0.004 * np.abs(one)
+    return bool((np.abs(one - other * one.sum() / other.sum()) <= slack).mean() >= 0.95)
+
+
+def _is_in_cents(values: np.ndarray) -> bool:
+    return bool(np.allclose(values, values.round(2), rtol=0, atol=1e-9))
+
+
+def _has_few_rates(cost: np.ndarray, use: np.ndarray) -> bool:
+    """Whether the ratio of two series holds still while both move, and then jumps."""
+    rows = (cost > 0) & (use > 0)
+    moves = np.abs(np.diff(np.log(use[rows])))
+    jumps = np.abs(np.diff(np.log(cost[rows] / use[rows])))[moves > 0.1]
+    if len(jumps) < 24 or len(np.unique(use)) < 24:
+        return False
+    return bool((jumps < 0.02).mean() > 0.65 and (jumps > 0.15).sum() >= 2)
+
+
 def _are_bands(frame: pd.DataFrame, names: list[str]) -> bool:
     """Whether the series take turns, with zeros or blanks, as day and night use do."""
     if len(names) > FEW:
@@ -303,10 +361,22 @@ def _are_bands(frame: pd.DataFrame, names: list[str]) -> bool:
         return False
     # Import and export take turns too, but export stops before the evening.
     by_day = [name for name in names if not _by_hour(frame[name])[np.r_[:6, 19:24]].any()]
-    if by_day and len(names) == 2:
-        question = f"{by_day[0]} runs only by day, so it may be export or a band. Which is the use?"
-        raise AmbiguousInput(question, "column", [*names, PLUS.join(names)])
-    return True
+    if len(names) > 2 or (not by_day and _keeps_hours(frame[names[0]])):
+        return True
+    doubt = (
+        f"{by_day[0]} runs only by day, so it may be export or a band."
+        if by_day
+        else f"{' and '.join(names)} take turns at no fixed hours, so one may be export."
+    )
+    raise AmbiguousInput(f"{doubt} Which is the use?", "column", [*names, PLUS.join(names)])
+
+
+def _keeps_hours(values: pd.Series) -> bool:
+    """Whether a series runs at the same hours from one weekday to the next, as a band does."""
+    runs = values.iloc[: 10 * SAMPLE].dropna() != 0
+    runs = runs[pd.DatetimeIndex(runs.index).day_of_week < 5]
+    today, yesterday = runs.align(runs.shift(freq="24h"), join="inner")
+    return bool((today != yesterday).sum() <= 0.1 * len(today))
 
 
 def _with_sum(frame: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, str]:

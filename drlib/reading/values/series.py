@@ -70,7 +70,7 @@ def build(
     if kind == "temperature":  # a reading at an instant
         times.stamps = times.stamps or "start"
     by_register = kind == "load" and meter is None and register_shows_ends(table, times, columns)
-    rows = Rows(meter, values, ~np.isnan(values).all(axis=0), by_register)
+    rows = Rows(meter, values, ~np.isnan(values).all(axis=0), by_register, kind == "price")
     instants = settle(table, times, rows, options, publisher)
     meters, series = _split(table, selection, instants, values, meter, labels, row_unit)
     meters, is_sum_asked = _chosen(meters, options.column, table)
