@@ -16,7 +16,8 @@ REAL = {
     "london_households_2013.csv.gz": "london_temperature_2013.csv",
     "cambridge_buildings_2019.csv.gz": "cambridge_temperature_2019.csv",
 }
-TRIALS, CUT, COLDEST = 200, 0.2, 30
+TRIALS, CUT, COLDEST = 100, 0.2, 30
+RUNS = {"5 in a row": 5, "10 in a row": 10}  # weekdays
 
 
 def plain_mean_10(load: pd.Series, days: pd.DatetimeIndex) -> np.ndarray:
@@ -69,7 +70,7 @@ def cases(scale: int) -> list[Case]:
     ]
 
 
-def report(kinds: tuple[str, ...] = ("any", "cold")) -> None:
+def report(kinds: tuple[str, ...] = ("any", "cold", *RUNS)) -> None:
     if not REAL_DATA.is_dir():
         print("The intervals are not tested: that needs the real series.")
         return
@@ -84,18 +85,26 @@ def report(kinds: tuple[str, ...] = ("any", "cold")) -> None:
         if kind == "cold":
             days = weather.tz_localize(None).resample("D").mean()[days].nsmallest(COLDEST).index
         options = {"temperature": weather, "holidays": data.holidays}
-        found = np.array([_placebo(data.values, days, options, seed) for seed in range(TRIALS)])
+        found = np.array(
+            [_placebo(data.values, days, RUNS.get(kind), options, seed) for seed in range(TRIALS)]
+        )
         *covered, share, regression = found.mean(axis=0)
         cells = [f"{rate:.1%}" for rate in covered]
         cells += [f"{share:.1%} ± {found[:, 4].std() / TRIALS**0.5:.1%}", f"{regression:.0%}"]
-        print(f"| {data.label} | {kind} | {' | '.join(cells)} |", flush=True)
+        print(
+            f"| {data.label} ({data.values.shape[1]}) | {kind} | {' | '.join(cells)} |", flush=True
+        )
 
 
-def _placebo(loads: pd.DataFrame, days: pd.DatetimeIndex, options: dict, seed: int) -> list[float]:
-    """Ten made-up events with a made-up cut: how often the intervals hold it, and the cut found."""
+def _placebo(
+    loads: pd.DataFrame, days: pd.DatetimeIndex, run: int | None, options: dict, seed: int
+) -> list[float]:
+    """Made-up events with a made-up cut: how often the intervals hold it, and the cut found."""
     rng = np.random.default_rng(seed)
     loads = loads.iloc[:, rng.permutation(loads.shape[1])[:30]]
     called = np.sort(rng.choice(days, 10, replace=False))
+    if run:
+        called = pd.bdate_range(rng.choice(days[:-14]), periods=run)
     events = at(called, rng.integers(7, 20), rng.integers(1, 5))
     result = impact.measure(scaled(loads, events, 1 - CUT), events, **options)
     tables = [result.to_frame(), result.by_meter, result.by_event, result.summary().to_frame().T]

@@ -125,7 +125,7 @@ def methods(table: pd.DataFrame) -> alt.LayerChart:
             tip("share", "Cut", ".1%"),
             tip("reduction_kwh", "Cut (kWh)"),
             tip("typical_error", "Typical error", ".1%"),
-            tip("measured", "Pairs of meter and event", ",d"),
+            tip("compared", "Pairs of meter and event", ",d"),
         ],
     )
     x = alt.X(
@@ -140,7 +140,8 @@ def methods(table: pd.DataFrame) -> alt.LayerChart:
     return finish(
         alt.layer(bars, ranges),
         title if table["share"].notna().any() else "No method finds any use to cut",
-        "The same meters and events each time. The black line is the method's own interval.",
+        "Only the meters and events that every method can measure. The black line is the "
+        "method's own interval.",
         height=32 * len(table),
     )
 

@@ -6,7 +6,8 @@ See docs/impact.md.
 from drlib.impact.measuring import by_method, measure
 from drlib.impact.methods import METHODS
 from drlib.impact.outcome import Impact
+from drlib.impact.overlap import without_subgroups
 from drlib.impact.planning import plan
 from drlib.impact.settlement import Terms
 
-__all__ = ["METHODS", "Impact", "Terms", "by_method", "measure", "plan"]
+__all__ = ["METHODS", "Impact", "Terms", "by_method", "measure", "plan", "without_subgroups"]

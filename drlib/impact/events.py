@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from drlib import words
 from drlib.baselines.grid import Grid, is_convertible
 from drlib.baselines.selection import mean_of
 from drlib.errors import InputError
@@ -17,6 +18,8 @@ Events: TypeAlias = pd.DataFrame | Iterable[tuple[When, When]]
 BEFORE, DURING, AFTER = -1, 0, 1
 LIKE_DAYS = 40
 DAYS_A_DEGREE = 6  # a day 1 °C warmer is as unlike as one this many days further off
+SHORTEST_RUN = 3  # successive days of a kind
+MOST_BLOCKS, FEWEST_BLOCKS = 24, 6  # of like days, for a run
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Event:
     part: np.ndarray  # BEFORE, DURING or AFTER
     like: np.ndarray  # days without an event, the most alike first
     temperature: float
+    run: int = -1  # the number of its run's first event. A run's like days come in blocks
 
     @property
     def window(self) -> np.ndarray:
@@ -45,6 +49,7 @@ class Schedule:
     before: int  # intervals
     after: int
     widened: int  # events that did not start and end on the edge of an interval
+    notes: list[str]  # on how the events were understood
 
 
 def schedule(events: Events, loads: pd.DataFrame, grid: Grid, around: list[float]) -> Schedule:
@@ -78,31 +83,81 @@ def schedule(events: Events, loads: pd.DataFrame, grid: Grid, around: list[float
     tails = np.minimum(after, np.maximum(gaps - before, gaps * after // max(before + after, 1)))
     lows = first[kept] - np.append(before, np.minimum(before, gaps - tails))[: len(kept)]
     highs = last[kept] + np.append(tails, after)[: len(kept)]
-    placed = []
+    placed, distances = [], []
     for number, low, high in zip(kept, lows, highs, strict=True):
         rows = np.arange(max(low, 0), min(high, len(index)))
         part = (rows >= last[number]).astype(int) - (rows < first[number])
         day = slot_of[first[number]] // a_day
         slots = slot_of[rows] - day * a_day
-        like, temperature = _like_days(grid, disturbed, slot_of[-1], day, slots, part)
+        distance, temperature = _unlikeness(grid, disturbed, slot_of[-1], day, slots, part)
+        like = np.argsort(distance, kind="stable")[: min(np.isfinite(distance).sum(), LIKE_DAYS)]
+        distances.append(distance)
         placed.append(Event(int(number), day, rows, slots, part, like, temperature))
     uneven = ((last - first) * step != table["end"] - table["start"]).to_numpy()[kept]
+    notes = [*table.attrs.pop("notes"), *_join_runs(grid, placed, np.array(distances))]
     table = table.assign(problem=problems)
-    return Schedule(table, placed, grid, disturbed, before, after, int(uneven.sum()))
+    return Schedule(table, placed, grid, disturbed, before, after, int(uneven.sum()), notes)
+
+
+def _join_runs(grid: Grid, events: list[Event], distances: np.ndarray) -> list[str]:
+    """Give each run of events blocks of like days, as long as itself. Say if one has too few.
+
+    Deep in a run, the nearest ordinary day is far off, so the baseline errs more, and the same
+    way each day. A lone like day, with ordinary days beside it, shows neither.
+    """
+    untested = 0
+    for kind in (True, False):
+        places = np.flatnonzero([grid.working[event.day] == kind for event in events])
+        ranks = np.cumsum(grid.working == kind)[[events[place].day for place in places]]
+        breaks = np.flatnonzero(np.diff(ranks) > 1) + 1
+        for run, rank in zip(np.split(places, breaks), np.split(ranks, breaks), strict=True):
+            if not len(run):
+                continue
+            offsets = rank - rank[0]
+            length = offsets[-1] + max(-(-len(events[p].window) // grid.slots_a_day) for p in run)
+            if length < SHORTEST_RUN:
+                continue
+            free = np.flatnonzero(np.isfinite(distances[run]).all(axis=0))
+            blocks = free[np.arange(0, len(free) - offsets[-1], -(-length // 2))[:, None] + offsets]
+            if len(blocks) < FEWEST_BLOCKS:
+                untested += len(run)
+                continue
+            nearest = np.argsort(distances[run, blocks].mean(axis=1), kind="stable")[:MOST_BLOCKS]
+            for place, like in zip(run, blocks[nearest].T, strict=True):
+                events[place] = replace(events[place], like=like, run=events[run[0]].number)
+    note = (
+        f"For {words.count(untested, 'event')} over successive days, there are too few other days "
+        "to test so long a run. The intervals are likely to be too narrow."
+    )
+    return [note] * bool(untested)
 
 
 def _table(events: Events, loads: pd.DataFrame) -> pd.DataFrame:
     form = "events must be (start, end) pairs, or a table with those columns as read_events gives."
-    attrs = getattr(events, "attrs", {})
+    attrs, notes = getattr(events, "attrs", {}), []
+    unused = list(attrs.get("unused", ()))
 
     def placed(when: When, name: str) -> pd.Timestamp:
         time = timestamp(when, name)
         exact = is_convertible(time.tz, attrs, loads)
+        if loads.index.tz is None and str(time.tz) == "UTC":
+            raise InputError(
+                "The events are in UTC, but the meters have no time zone. Which clock are the "
+                "meters on? Give their time zone, or write the events on their clock with no zone."
+            )
+        if loads.index.tz is None and time.tz is not None and not attrs.get("zone_inferred"):
+            notes.append(
+                "The events have a time zone and the meters have none. The events' times are "
+                "taken as written, on the meters' clock."
+            )
+        elif time.tz is None and str(loads.index.tz) == "UTC":
+            notes.append("The events have no time zone. They are taken as UTC, like the meters.")
         return moment(time if exact else time.tz_localize(None), loads.index)
 
     if isinstance(events, pd.DataFrame):
         if not {"start", "end"} <= set(events):
             raise InputError(form)
+        unused += [name for name in events if name not in ("start", "end")]
         events = zip(events["start"], events["end"], strict=True)
     if isinstance(events, str) or not isinstance(events, Iterable):
         raise InputError(form)
@@ -117,13 +172,21 @@ def _table(events: Events, loads: pd.DataFrame) -> pd.DataFrame:
         spans.append((start, end))
     if not spans:
         raise InputError("There is no event to measure. Choose some events in the meters' period.")
-    return pd.DataFrame(sorted(spans), columns=["start", "end"])
+    if unused:
+        notes.append(
+            f"These columns of the events are not used: {', '.join(map(str, unused))}. Every row "
+            "counts as an event for every meter, so remove any that was cancelled or was not for "
+            "them all."
+        )
+    table = pd.DataFrame(sorted(spans), columns=["start", "end"])
+    table.attrs["notes"] = list(dict.fromkeys(notes))
+    return table
 
 
-def _like_days(
+def _unlikeness(
     grid: Grid, disturbed: np.ndarray, last_slot: int, day: int, slots: np.ndarray, part: np.ndarray
 ) -> tuple[np.ndarray, float]:
-    """Days of the same kind, nearest in date and temperature; and the event's own temperature."""
+    """How far off each day is in date and temperature, if it can serve; and the event's own."""
     days = np.arange(len(grid.dates))
     at = days[:, None] * grid.slots_a_day + slots
     free = ~disturbed[np.clip(at, -1, len(disturbed) - 1)].any(axis=1)
@@ -134,5 +197,5 @@ def _like_days(
         heat = mean_of(heat, ~np.isnan(heat))
         if not np.isnan(temperature := heat[day]):
             distance = np.hypot(distance, DAYS_A_DEGREE * (heat - temperature))
-    like = days[free & (grid.working == grid.working[day]) & ~np.isnan(distance)]
-    return like[np.argsort(distance[like], kind="stable")[:LIKE_DAYS]], float(temperature)
+    free &= (grid.working == grid.working[day]) & ~np.isnan(distance)
+    return np.where(free, distance, np.inf), float(temperature)

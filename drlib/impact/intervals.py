@@ -5,7 +5,7 @@ is in it. A sum over meters takes the same day for all of them, so whatever they
 Arrays end in (event, like day), with NaN where a day gave no error.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,7 @@ class Sampler:
 
     days: np.ndarray  # each event's own
     like: np.ndarray  # (event, like day), or −1
+    runs: np.ndarray  # the first event of each one's run, or −1
     level: float
     seed: int
 
@@ -65,6 +66,8 @@ class Sampler:
 
     def total(self, errors: np.ndarray) -> np.ndarray:
         """As `one`, for the sum over events of errors that are (row, event, like day)."""
+        if (self.runs >= 0).any():
+            return self._total_by_runs(errors)
         count = (self.like >= 0).sum(axis=-1)
         if (count > 0).sum() <= 1:
             return one(errors[:, count.argmax()], self.level)
@@ -81,6 +84,18 @@ class Sampler:
             sums = spread.reshape(len(part), -1) @ self._picks
             bounds.append(np.quantile(sums, [1 - top, top], axis=-1) + mean.sum(axis=-1))
         return np.concatenate(bounds, axis=-1)
+
+    def _total_by_runs(self, errors: np.ndarray) -> np.ndarray:
+        """A run counts as one event, whose error in each block is the sum of its days' errors."""
+        errors, like = errors.copy(), self.like.copy()
+        for first in np.unique(self.runs[self.runs >= 0]):
+            run = self.runs == first
+            blocks = like[run].max(axis=0)
+            within = replace(self, like=np.tile(blocks, (run.sum(), 1)))
+            summed = within.whole(errors[:, run]).sum(axis=1)
+            errors[:, run], like[run] = np.nan, -1
+            errors[:, first], like[first] = summed, blocks
+        return replace(self, like=like, runs=np.full(len(like), -1)).total(errors)
 
     @cached_property
     def _picks(self) -> np.ndarray:

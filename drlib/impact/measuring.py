@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from drlib.impact import intervals
 from drlib.impact.events import BEFORE, LIKE_DAYS, Events, Schedule, schedule
 from drlib.impact.methods import Method, control_load, fits_a_rule, has_temperature
 from drlib.impact.outcome import Impact
+from drlib.impact.overlap import subgroups
 from drlib.impact.tally import Tally
 from drlib.series.calendar import Dates
 from drlib.series.checks import as_portfolio, check_portfolio, describe_period
@@ -94,15 +96,9 @@ def measure(
     if np.isnan(tally.baseline - tally.metered).all():
         raise InputError(f"Nothing could be measured: {'; '.join(np.unique(problems))}.")
 
-    days, like = (
-        np.zeros(len(plan.table), np.intp),
-        np.full((len(plan.table), LIKE_DAYS), -1, np.intp),
-    )
-    for event in plan.events:
-        days[event.number], like[event.number, : len(event.like)] = event.day, event.like
-    like[np.isnan(tally.errors).all(axis=0)] = -1
     if theirs is not None and chosen.key != "control":
         notes.append("The control group is not used by this method.")
+    notes += [*plan.notes, *_of_inputs(loads, temperature)]
     notes += [*_omissions(plan, tally, problems), *_cautions(plan, chosen, tally)]
     return Impact(
         chosen.key,
@@ -113,7 +109,7 @@ def measure(
         _plan=plan,
         _tally=tally,
         _problems=problems,
-        _sampler=intervals.Sampler(days, like, level, seed),
+        _sampler=_sampler(plan, tally, level, seed),
     )
 
 
@@ -135,29 +131,64 @@ def by_method(
     methods        keys of METHODS, or Rules; five by default. A control group adds its own
     options        any other keywords of `measure`
 
-    `measured` counts the pairs of meter and event that a method could measure: where it differs,
-    compare `share`. `attrs["left_out"]` gives the reason for any method that measured none.
+    Every total is over the same pairs of meter and event: the `compared` that all the methods can
+    measure. `measured` counts those that each could alone. A method that would leave under half
+    of the most is left out, and `attrs["left_out"]` gives the reason.
     """
     events = events if isinstance(events, pd.DataFrame) or not np.iterable(events) else list(events)
     methods = [methods] if isinstance(methods, str | Rule) else list(methods)
     if options.get("control") is not None and "control" not in methods:
         methods.insert(0, "control")
-    rows, left_out = [], {}
+    results, left_out = [], {}
     for method in methods:
         name = Method.of(method, np.empty(0)).name
         try:
-            result = measure(loads, events, method=method, **options)
+            results.append((name, measure(loads, events, method=method, **options)))
         except InputError as reason:
             left_out[name] = str(reason)
-            continue
-        total = result.summary()[["baseline_kwh", "reduction_kwh", "low_kwh", "high_kwh", "share"]]
-        more = {"typical_error": result.typical_error, "measured": result.by_event["meters"].sum()}
-        rows.append({"method": result.method, "name": name, **total, **more})
-    if not rows:
+    if not results:
         raise InputError(next(iter(left_out.values()), "Give at least one method."))
+    pairs = [~np.isnan(result._reduction) for _, result in results]
+    ranked = sorted(pairs, key=np.count_nonzero, reverse=True)
+    common = ranked[0]
+    for own in ranked:
+        if 2 * (common & own).sum() >= ranked[0].sum():
+            common = common & own
+    rows = []
+    for (name, result), own in zip(results, pairs, strict=True):
+        if (common & ~own).any():
+            left_out[name] = "It measures too few of the same meters and events as the others."
+            continue
+        result = _only(result, common)
+        total = result.summary()[["baseline_kwh", "reduction_kwh", "low_kwh", "high_kwh", "share"]]
+        more = {"typical_error": result.typical_error, "measured": own.sum()}
+        rows.append(
+            {"method": result.method, "name": name, **total, **more, "compared": common.sum()}
+        )
     table = pd.DataFrame(rows)
     table.attrs["left_out"] = left_out
     return table
+
+
+def _only(result: Impact, pairs: np.ndarray) -> Impact:
+    """The result with its reductions kept to these pairs of meter and event."""
+    tally = replace(
+        result._tally,
+        baseline=np.where(pairs, result._tally.baseline, np.nan),
+        errors=np.where(pairs[..., None], result._tally.errors, np.nan),
+    )
+    sampler = _sampler(result._plan, tally, result.level, result._sampler.seed)
+    return replace(result, _tally=tally, _sampler=sampler)
+
+
+def _sampler(plan: Schedule, tally: Tally, level: float, seed: int) -> intervals.Sampler:
+    days, runs = np.full((2, len(plan.table)), -1, np.intp)
+    like = np.full((len(plan.table), LIKE_DAYS), -1, np.intp)
+    for event in plan.events:
+        days[event.number], runs[event.number] = event.day, event.run
+        like[event.number, : len(event.like)] = event.like
+    like[np.isnan(tally.errors).all(axis=0)] = -1
+    return intervals.Sampler(days, like, runs, level, seed)
 
 
 def _contest(loads: pd.DataFrame, plan: Schedule) -> tuple[Method, Tally | None, list[str]]:
@@ -196,6 +227,7 @@ def _problems(plan: Schedule, method: Method, tally: Tally) -> np.ndarray:
     problems[~intervals.has_enough(tally.errors)] = UNTESTED
     problems[np.isnan(tally.baseline)] = lacking
     problems[np.isnan(tally.metered)] = "the meter lacks readings in the event"
+    problems[tally.outage] = "the meter reads zero all day, which is taken for an outage"
     return np.where(of_event != "", of_event, problems)
 
 
@@ -218,8 +250,32 @@ def _omissions(plan: Schedule, tally: Tally, problems: np.ndarray) -> list[str]:
     return notes
 
 
+def _of_inputs(loads: pd.DataFrame, temperature: pd.Series | None) -> list[str]:
+    notes = []
+    whole, parts = loads.attrs.get("subgroups") or subgroups(loads)
+    if parts and whole in loads:
+        twice = loads.columns.isin(parts).any()
+        notes.append(
+            f"{whole} is a weighted mean of {', '.join(map(str, parts))}, "
+            + ("so the totals count those twice." if twice else "so those are left out.")
+        )
+    zone = None if temperature is None else temperature.index.tz
+    if loads.index.tz is None and str(zone) == "UTC":
+        notes.append(
+            "The temperature is in UTC and the meters have no time zone, so they are taken to "
+            "be in UTC too."
+        )
+    return notes
+
+
 def _cautions(plan: Schedule, method: Method, tally: Tally) -> list[str]:
     grid, notes = plan.grid, []
+    if len(cuts := tally.baseline[tally.silent & (tally.baseline > tally.metered)]):
+        notes.append(
+            f"In {words.count(len(cuts), 'pair')} of meter and event, the meter reads zero "
+            f"throughout, as it seldom does. That counts as a cut of {words.energy(cuts.sum())}: "
+            "check that it was no outage."
+        )
     if method.rule and any(
         np.isin(method.slots(method.rule, plan, e).before, e.slots[e.part == BEFORE]).any()
         for e in plan.events

@@ -45,6 +45,21 @@ class Method:
 
     def baselines(self, grid: Grid, plan: Schedule) -> list[np.ndarray]:
         """For each event, (meter, its day and then its like days, interval)."""
+        found = self._baselines(grid, plan)
+        in_runs = [place for place, event in enumerate(plan.events) if event.run >= 0]
+        # A block of like days is hidden from the method all at once, as the run itself is.
+        for block in range(max((len(plan.events[place].like) for place in in_runs), default=0)):
+            places = [place for place in in_runs if block < len(plan.events[place].like)]
+            tests = [replace(plan.events[p], like=plan.events[p].like[[block]]) for p in places]
+            hidden = grid.event.copy()
+            for test in tests:
+                hidden[test.like + test.window // grid.slots_a_day] = True
+            again = self._baselines(replace(grid, event=hidden), replace(plan, events=tests))
+            for place, each in zip(places, again, strict=True):
+                found[place][:, 1 + block] = each[:, 1]
+        return found
+
+    def _baselines(self, grid: Grid, plan: Schedule) -> list[np.ndarray]:
         if not self.rule:
             return self._by_regression(grid, plan)
         found = self._by_rule(self.rule, grid, plan)

@@ -229,7 +229,7 @@ class Impact(Result):
         if self.terms:
             money = {
                 "pay": "Pay",
-                "noise_pay": "Of which likely for noise",
+                "noise_pay": "Likely paid for noise (negative if underpaid)",
                 "idle_pay": "Pay if nobody had responded",
             }
             for name, label in money.items():

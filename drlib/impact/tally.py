@@ -13,16 +13,19 @@ from drlib.impact.methods import Method
 from drlib.series import check_portfolio
 
 GROWTH = (0.7, 2)  # the least and most by which an error is scaled
+RARE = 0.25  # of the like days: a meter that reads zero more often is simply idle at times
 
 
 @dataclass(frozen=True)
 class Tally:
     """kWh. An event that could not be placed has NaN throughout."""
 
-    baseline: np.ndarray  # (meter, event), like the next three
+    baseline: np.ndarray  # (meter, event), like the next five
     metered: np.ndarray
     before: np.ndarray  # use above the baseline; NaN unless all the hours around have readings
     after: np.ndarray
+    silent: np.ndarray  # it reads zero through the event, which it seldom does
+    outage: np.ndarray  # and through the whole day, so it is not measured
     errors: np.ndarray  # (meter, event, like day)
     # For each placed event, summed over the meters that have all its hours: a row for the
     # baseline, one for the metered load, then one for each like day's error; a column an interval.
@@ -34,8 +37,13 @@ class Tally:
         grid, readings = replace(plan.grid, values=Grid.of(loads).values), loads.to_numpy().T
         baseline, metered, before, after = np.full((4, len(readings), len(plan.table)), np.nan)
         errors, curves = np.full((*baseline.shape, LIKE_DAYS), np.nan), []
+        silent, outage = np.zeros((2, *baseline.shape), bool)
         for event, found in zip(plan.events, method.baselines(grid, plan), strict=True):
             n, during, used = event.number, event.part == DURING, readings[:, event.rows]
+            day = np.union1d(event.slots, np.arange(grid.slots_a_day))
+            silent[:, n] = _oddly_zero(grid, event, event.window)
+            outage[:, n] = _oddly_zero(grid, event, day) & (len(day) > len(event.window))
+            used = np.where(outage[:, n, None], np.nan, used)
             baseline[:, n], metered[:, n] = found[:, 0, during].sum(-1), used[:, during].sum(-1)
             extra = used - found[:, 0]
             whole = ~np.isnan(extra).any(axis=-1)
@@ -48,16 +56,26 @@ class Tally:
             errors[counts, n, : len(event.like)] = in_window[counts]
             rows = np.concatenate([found[:, :1], used[:, None], missed], axis=1)
             curves.append(np.nansum(rows[whole], axis=0))
-        return cls(baseline, metered, before, after, errors, curves)
+        return cls(baseline, metered, before, after, silent, outage, errors, curves)
 
     @classmethod
     def joined(cls, parts: list["Tally"]) -> "Tally":
-        names = ("baseline", "metered", "before", "after", "errors")
+        names = ("baseline", "metered", "before", "after", "silent", "outage", "errors")
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
         curves = [
             np.sum(same, axis=0) for same in zip(*(part.curves for part in parts), strict=True)
         ]
         return cls(**arrays, curves=curves)
+
+
+def _oddly_zero(grid: Grid, event: Event, slots: np.ndarray) -> np.ndarray:
+    """The meters with nothing but zeros in these slots of the event's day, unlike other days."""
+    own = grid.read(np.array([event.day]), slots)[:, 0]
+    zero = (own == 0).any(axis=-1) & ~(np.abs(own) > 0).any(axis=-1)
+    if zero.any():
+        usual = grid.read(event.like, slots, grid.values[zero])
+        zero[zero] = (usual == 0).all(axis=-1).sum(axis=-1) < RARE * len(event.like)
+    return zero
 
 
 def _errors(grid: Grid, event: Event, found: np.ndarray) -> np.ndarray:

@@ -196,7 +196,7 @@ def _section_controls() -> list[ui.Control]:
 
 
 def loads(meters: Dataset, since: dt.date, until: dt.date) -> pd.DataFrame:
-    return meters.values.loc[str(since) : str(until)]
+    return impact.without_subgroups(meters.values).loc[str(since) : str(until)]
 
 
 def events(calls: Dataset | None, since: dt.date, until: dt.date) -> Any:
@@ -285,9 +285,11 @@ def _beside(amount: float, bill: float) -> str:
 
 
 def _noise(total: pd.Series, code: str) -> ui.Figure:
-    """It is an estimate, so it can stray outside the pay that it is a part of."""
-    noise = min(max(total["noise_pay"], 0), max(total["pay"], 0))
-    note = f"{words.percent(noise / total['pay'])} of the pay" if total["pay"] > 0 else ""
+    """Negative where errors cost the customers more than luck gives them."""
+    noise, paid = total["noise_pay"], total["pay"]
+    note = f"{words.percent(abs(noise) / paid, 1)} of the pay" if 0 < abs(noise) <= paid else ""
+    if noise < 0:
+        note = f"underpaid, by {note}" if note else "underpaid"
     return ui.Figure.of("Likely paid for noise", noise, code, note)
 
 
@@ -338,8 +340,12 @@ def skipped(result: impact.Impact) -> ui.Table | None:
 
 def left_out(table: pd.DataFrame) -> list[str]:
     """The methods of `by_method` that measured nothing, or less than the others."""
-    most, short = table["measured"].max(), table[table["measured"] < table["measured"].max()]
+    most, common = table["measured"].max(), table["compared"].max()
+    short = table[table["measured"] < most]
     counts = ", ".join(f"{name} ({count:,})" for name, count in short[["name", "measured"]].values)
-    fewer = f"Some methods could not measure all {most:,} pairs of meter and event: {counts}."
+    fewer = (
+        f"The chart rests on {common:,} of {most:,} pairs of meter and event, so it can differ "
+        f"from the answer above. {f'Some methods measure fewer: {counts}.' * bool(counts)}"
+    ).strip()
     none = [f"{name} is left out. {why}" for name, why in table.attrs["left_out"].items()]
-    return [fewer] * bool(len(short)) + none
+    return [fewer] * bool(common < most) + none

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import drlib
 from tests.impact.cases import at, noisy, scaled, steady
-from tests.support import open_page, shown, text_of
+from tests.support import REAL_DATA, needs_real_data, open_page, shown, text_of
 
 EVENTS = at(["2024-02-06", "2024-02-15"])
 LIST = pd.DataFrame(EVENTS, columns=["start", "end"]).to_csv(index=False).encode()
@@ -63,6 +64,24 @@ def test_awkward_meters_get_sentences(page, loads, settings, words):
     for part in page.parts:
         prose = [block.get("text", "") + block.get("title", "") for block in shown(page, part)]
         assert not re.search(r"\b(nan|inf|n/a)\b", " ".join(prose)), prose
+
+
+def test_unused_columns_and_underpayment_show_as_they_do_in_the_workbook(page):
+    listed = pd.DataFrame(EVENTS, columns=["start", "end"]).assign(status="ok")
+    upload(page, scaled(noisy(0), EVENTS, 0.5), listed.to_csv(index=False).encode())
+    page.set(price=1, cap=1)  # so luck earns little, and bad luck costs
+    blocks = shown(page)
+    assert "not used: status" in text_of(blocks, "notice")
+    noise = next(block for block in blocks if block["type"] == "figures")["figures"][-1]
+    assert noise["amount"] == page.result.summary()["noise_pay"] < 0
+    assert "underpaid" in noise["note"]
+
+
+@needs_real_data
+def test_london_s_subgroups_are_left_out():
+    file = REAL_DATA / "london_dtou_2013.csv"
+    kept = drlib.impact.without_subgroups(drlib.read_portfolio(file))
+    assert kept.columns.tolist() == ["mean_all_kwh"]
 
 
 def test_the_baselines_page_gives_its_temperature_to_the_rules_that_read_it():

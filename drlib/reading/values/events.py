@@ -29,7 +29,7 @@ def listed(table: Table, options: Options) -> Reading | None:
     notes: list[str] = []
     if not len(table) or (spans := _spans(table, options, notes)) is None:
         return None
-    (start, end), offsets, zone = spans
+    (start, end), offsets, zone, used = spans
     valid = (start != NONE) & (end != NONE)
     follows = np.isin(end[valid], start) | np.isin((end[valid] + 60) // 300 * 300, start)
     if valid.sum() > 3 and follows.mean() > 0.7:
@@ -50,14 +50,18 @@ def listed(table: Table, options: Options) -> Reading | None:
     if repeats := len(frame) - len(events):
         notes.append(f"Merged: {words.count(repeats, 'repeated event')}.")
     events.attrs["zone_inferred"] = False
+    others = [n for n in range(len(table.names)) if n not in used and table.filled(n).any()]
+    if unused := tuple(table.names[n] for n in others):
+        events.attrs["unused"] = unused
+        notes.append(f"Not used: {', '.join(unused)}. Every row is an event for every meter.")
     layout = f"{table.form}, a row an event"
     return Reading(events, "events", None, layout, "", "start", None, tuple(notes))
 
 
 def _spans(
     table: Table, options: Options, notes: list[str]
-) -> tuple[np.ndarray, np.ndarray | None, dt.tzinfo | None] | None:
-    """Starts over ends on the file's clock, with any offsets and zone."""
+) -> tuple[np.ndarray, np.ndarray | None, dt.tzinfo | None, list[int]] | None:
+    """Starts over ends on the file's clock, with any offsets and zone, and the columns read."""
     names, every = table.names, range(len(table.names))
     forms = {n: form_of(table, n) for n in every if not vocabulary.BOOKKEEPING(names[n])}
     edges = [n for n in every if vocabulary.START(names[n]) != vocabulary.END(names[n])]
@@ -89,6 +93,7 @@ def _spans(
         seconds = np.array([numbers(n) * 3600 for n in (hours[0], hours[-1])]).astype(np.int64)
     length = next((n for n in every if vocabulary.DURATION(names[n]) and n not in clocks), None)
     clock = days * DAY + np.maximum(seconds, 0)
+    used = [*dates, *(clocks or hours)]
     if len(dates) == 2 and len(clocks or hours) != 1:
         if (seconds <= 0).all():
             clock[1] += DAY * (seconds[1] == NONE)
@@ -98,6 +103,7 @@ def _spans(
         clock[1] = np.where(last < 0, NONE, clock[0] + (last - seconds[0] - 1) % DAY + 1)
     elif length is not None:
         clock[1] = clock[0] + np.nan_to_num(numbers(length)) * _seconds_in(names[length])
+        used.append(length)
     else:
         return None
     clock[(days == NONE) | (seconds == NONE + 1)] = NONE
@@ -105,7 +111,8 @@ def _spans(
     has_offsets = offsets is not None and (offsets != NONE).all()
     if named == (dt.UTC, None) and not has_offsets:
         offsets, has_offsets = np.zeros_like(clock), True
-    return clock, offsets if has_offsets else None, found.zone or (named[0] if named else None)
+    zone = found.zone or (named[0] if named else None)
+    return clock, offsets if has_offsets else None, zone, used
 
 
 def _seconds_in(name: str) -> int:

@@ -1,0 +1,85 @@
+"""Inputs that would give a plausible but wrong answer if they were taken at face value."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import drlib
+from drlib import InputError, impact
+from tests.impact.cases import at, covers_zero, noisy, scaled, steady
+
+EVENTS = at(["2024-02-06", "2024-02-15"])
+RUN = at(pd.bdate_range("2024-04-01", periods=10))
+
+
+def test_intervals_hold_through_a_run_of_days_while_the_level_drifts():
+    rng, index = np.random.default_rng(0), steady(200).index
+    level = 50 + rng.normal(size=(200, 200)).cumsum(axis=0).repeat(24, axis=0)
+    result = impact.measure(pd.DataFrame(level, index), RUN, method="regression")
+    assert covers_zero(result.by_meter) == pytest.approx(0.9, abs=0.06)
+
+
+@pytest.mark.parametrize("method", ["regression", "nebef_mean_10"])
+def test_a_block_s_errors_are_those_of_a_made_up_run_on_its_days(method):
+    load = steady(200)["a"] + noisy(0, 1, days=200)[0].rolling(48, min_periods=1).mean()
+    result = impact.measure(load, RUN[:3], method=method)
+    days = result._plan.grid.dates[[event.like[2] for event in result._plan.events]]
+    real = [start.date() for start, _ in RUN[:3]]
+    made_up = impact.measure(load, at(days), method=method, event_days=real).to_frame()
+    # Errors are scaled by the size of the baseline, which hardly varies here.
+    assert result._tally.errors[0, :, 2] == pytest.approx(made_up["reduction_kwh"], rel=0.1)
+
+
+def test_a_run_that_cannot_be_tested_has_a_note():
+    result = impact.measure(noisy(0, 1, days=40), at(pd.bdate_range("2024-01-15", periods=10)))
+    assert "likely to be too narrow" in " ".join(result.notes)
+
+
+def test_events_in_utc_need_the_meters_zone():
+    events = drlib.read_events(b"start,end\n2024-02-06T16:00Z,2024-02-06T18:00Z\n")
+    loads = scaled(steady(), EVENTS[:1], 0.5)
+    with pytest.raises(InputError, match="Which clock are the meters on"):
+        impact.measure(loads, events)
+    result = impact.measure(loads.tz_localize("Europe/Paris"), events)
+    assert result.summary()["share"] == pytest.approx(0.5)
+    result = impact.measure(loads, [("2024-02-06T17:00+01:00", "2024-02-06T19:00+01:00")])
+    assert "taken as written" in " ".join(result.notes)
+    assert "taken as UTC" in " ".join(impact.measure(loads.tz_localize("UTC"), EVENTS).notes)
+
+
+def test_columns_of_the_events_that_are_not_used_are_named():
+    file = b"meter,date,start,end,status\na,2024-02-06,17:00,19:00,cancelled\n"
+    assert "Not used: meter, status." in " ".join(drlib.reading.read(file, kind="events").notes)
+    table = pd.DataFrame(EVENTS, columns=["start", "end"]).assign(meter="a", status="ok")
+    for events in (drlib.read_events(file), table):
+        assert "not used: meter, status." in " ".join(impact.measure(steady(), events).notes)
+
+
+def test_a_day_of_zeros_is_not_paid_and_an_event_of_zeros_has_a_note():
+    loads = steady()
+    loads.loc["2024-02-06", "a"] = 0
+    result = impact.measure(loads, EVENTS).settle(1)
+    assert result.summary()["pay"] == pytest.approx(0, abs=1e-9)
+    assert result.skipped["meter"].tolist() == ["a"] and "outage" in result.skipped["problem"][0]
+    result = impact.measure(scaled(steady(), EVENTS[:1], 0), EVENTS)
+    assert "a cut of 12.0 kWh: check that it was no outage" in " ".join(result.notes)
+    assert impact.measure(steady().assign(a=0.0), EVENTS).skipped.empty
+
+
+def test_a_mean_is_not_added_to_its_own_subgroups():
+    groups = noisy(0, 3).add_prefix("g")
+    loads = groups.assign(mean=0.2 * groups["g0"] + 0.8 * groups["g1"])
+    assert "count those twice" in " ".join(impact.measure(loads, EVENTS).notes)
+    result = impact.measure(impact.without_subgroups(loads), EVENTS)
+    assert result.meters.tolist() == ["g2", "mean"]
+    assert "g0, g1, so those are left out" in " ".join(result.notes)
+    for distinct in (groups, groups.assign(twin=groups["g0"])):
+        assert impact.without_subgroups(distinct) is distinct
+
+
+def test_methods_are_compared_on_the_same_pairs():
+    events = at(["2024-01-04"]) + EVENTS  # too early for a 10-day mean
+    loads = scaled(scaled(steady(), EVENTS, 0.5), events[:1], 0.1)
+    table = impact.by_method(loads, events, ["regression", "nebef_mean_10"])
+    assert table["measured"].tolist() == [6, 4] and table["compared"].tolist() == [4, 4]
+    assert table["reduction_kwh"].tolist() == pytest.approx([12, 12])
