@@ -183,6 +183,7 @@ QUESTIONS = {
         _rates,
         "Note the peak rate at −0.02 and again at −0.04, with nothing else changed.",
         within=0.04,
+        slips={2: "That is the old rate divided by the new."},
     ),
     ("cpp", 2): Question(
         "The gain at the best rate, in cents",

@@ -1,6 +1,7 @@
 """Try a student's function on several inputs, and name the slip behind a wrong answer."""
 
 import copy
+import dis
 import inspect
 import traceback
 from collections.abc import Callable
@@ -53,12 +54,14 @@ def check(function: Callable[..., Any]) -> Feedback:
             results.append(function(*copy.deepcopy(case)))
         except Exception as error:
             return Feedback(False, _stopped(function, case, error))
-    if all(result is None or result is ... for result in results):
+    if all(result is ... for result in results):
         return Feedback(False, "Not yet. Replace the dots with your code, and return the answer.")
+    if all(result is None for result in results):
+        return Feedback(False, "Not yet. It gives nothing back. End it with `return`, not `print`.")
     for case, result in zip(cases, results, strict=True):
         if not agrees(result, wanted := exercise.answer(*case)):
             is_fixed = all(agrees(other, result) for other in results)
-            hint = _hint(exercise, case, result, wanted, is_fixed)
+            hint = _hint(exercise, case, result, wanted, is_fixed, _unused(function))
             found = f"gave {_brief(result)}, where {_brief(wanted)} is right"
             return Feedback(False, f"Not yet. {hint}\nWith {_given(function, case)}\nit {found}.")
     return Feedback(True, f"Right, on all {len(cases)} inputs.")
@@ -79,7 +82,9 @@ def _numbers(value: Any) -> np.ndarray | None:
         return None
 
 
-def _hint(exercise: Exercise, case: tuple, result: Any, wanted: Any, is_fixed: bool) -> str:
+def _hint(
+    exercise: Exercise, case: tuple, result: Any, wanted: Any, is_fixed: bool, unused: list[str]
+) -> str:
     numbers, size = _numbers(result), np.size(wanted)
     if numbers is None or numbers.size != size:
         return f"Return {'one number' if size == 1 else f'{size} numbers'}."
@@ -88,8 +93,20 @@ def _hint(exercise: Exercise, case: tuple, result: Any, wanted: Any, is_fixed: b
             return hint
     if is_fixed:
         return "Your answer is the same for every input. Work it out from the arguments."
+    if unused:
+        return f"Your function never uses its argument `{unused[0]}`."
     near = [hint for by, hint in COMMON_SLIPS.items() if agrees(result, np.multiply(wanted, by))]
     return near[0] if near else exercise.advice
+
+
+def _unused(function: Callable[..., Any]) -> list[str]:
+    """The arguments never read: the sign of a variable borrowed from an earlier cell."""
+    code = function.__code__
+    read = set(code.co_cellvars)
+    for step in dis.get_instructions(code):
+        if "LOAD_FAST" in step.opname:
+            read.update(step.argval if isinstance(step.argval, tuple) else [step.argval])
+    return [name for name in inspect.signature(function).parameters if name not in read]
 
 
 def _stopped(function: Callable[..., Any], case: tuple, error: Exception) -> str:
@@ -97,6 +114,8 @@ def _stopped(function: Callable[..., Any], case: tuple, error: Exception) -> str
     own = [frame.line for frame in frames if frame.name == function.__name__ and frame.line]
     where = f"\nThe line was: {own[-1]}" if own else ""
     problem = f"{type(error).__name__}: {error}"
+    if isinstance(error, TypeError) and ("bitwise_xor" in problem or "for ^" in problem):
+        problem = "a `^`. In Python a power is written `**`."
     return f"Not yet. It stopped with {problem}{where}\nIt was given {_given(function, case)}."
 
 

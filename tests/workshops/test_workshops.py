@@ -22,6 +22,21 @@ SLIPS = [
     ("energy", "/ 60", "/ 0.06", "1,000 times too large"),
     ("evening_energy", '.shift(freq="-30min")', "", "stamps are ends"),
     ("evening_energy", '"-30min"', '"30min"', "wrong way"),
+    ("evening_energy", "[17, 18]", "[17, 18, 19]", "hour 19"),
+    ("evening_energy", ".sum()", ".sum() * 0.5", "kWh already"),
+    ("energy", "return", "total =", "gives nothing back"),
+    ("high_x_of_y", "table = by_day(load)", "pass", "never uses its argument `load`"),
+    ("rrmse", "** 2", "^ 2", "written `**`"),
+    ("with_and_without", "replace(pjm, adjustment=None)", "pjm", "returns a copy"),
+    (
+        "with_and_without",
+        "replace(pjm,",
+        "baselines.Rule(days=baselines.Days(5, keep=4),",
+        "low use",
+    ),
+    ("gain_with_delay", "Payback(1,", "Payback(alpha,", "share is 1"),
+    ("fair_rate", 'table["peak_rate"][welfare.idxmax()]', "welfare.idxmax()", "best row"),
+    ("largest_share", "implicit=True", "implicit=False", "follows prices too"),
     ("mean_power", ".mean() / 0.5", ".sum() / 24", "24 hours"),
     ("mean_power", " / 0.5", "", "twice as large"),
     ("hours_above", " / 0.5", "", "twice as large"),
@@ -151,6 +166,16 @@ def test_a_function_that_changes_its_arguments_is_still_right():
         return power.sum()
 
     assert check(energy)
+
+
+def test_the_cheapest_day_takes_both_methods_that_the_workshop_shows():
+    names = dict(worked("6-flexibility")[0])
+    for method in (
+        "linprog(prices, A_eq=[np.ones(24)], b_eq=[demand], bounds=(0, power)).fun",
+        '(demand - (prices.rank(method="first") - 1) * power).clip(0, power) @ prices',
+    ):
+        code = f"def cheapest_cost(prices, demand, power): return {method}\ncheck(cheapest_cost)"
+        assert value_of(code, names)
 
 
 def test_check_says_what_it_needs():

@@ -80,9 +80,12 @@ EXERCISES = {
         lambda meters: _errors(meters, "median"),
         {
             "Give the error with the adjustment first.": lambda m: _errors(m, "median")[::-1],
+            "Both are PJM's rule. `replace` returns a copy: back-test that too.": lambda m: (
+                _errors(m, "median")[:1] * 2
+            ),
             "Take the median over the meters, not the mean.": lambda m: _errors(m, "mean"),
         },
-        "`replace` returns a new rule, and leaves the old one as it was. Back-test each.",
+        "Copy PJM's rule with `replace`: one built afresh lacks its test for days of low use.",
         tries=3,
     ),
     "bias_of_keeping": Exercise(

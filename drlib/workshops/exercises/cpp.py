@@ -31,8 +31,10 @@ def _month(month: str) -> list[pd.Series]:
     return [datasets.example(f"pjm_like_{name}").values[month] for name in ("load", "prices")]
 
 
-def _delayed(demand: pd.Series, prices: pd.Series, wait: int, pattern: Any = None) -> float:
-    payback = cpp.Payback(1, wait + 4, pattern or [0] * wait + [1] * 4)
+def _delayed(
+    demand: pd.Series, prices: pd.Series, wait: int, pattern: Any = None, share: float = 1
+) -> float:
+    payback = cpp.Payback(share, wait + 4, pattern or [0] * wait + [1] * 4)
     return cpp.design(demand, prices, events=3, payback=payback, **TERMS).gain
 
 
@@ -76,6 +78,9 @@ EXERCISES = {
             "Your payback starts at once. Its first weights must be 0.": (
                 lambda demand, prices, wait: _delayed(demand, prices, wait, "uniform")
             ),
+            "All of it returns, so the share is 1, not alpha.": (
+                lambda demand, prices, wait: _delayed(demand, prices, wait, share=0.9)
+            ),
             "That is the default pattern. Pass your own weights.": (
                 lambda demand, prices, wait: _delayed(demand, prices, wait, "exponential")
             ),
@@ -89,6 +94,11 @@ EXERCISES = {
         {
             "That is the retailer's best rate.": lambda design, rates: _best_for(
                 design, rates, "gain"
+            ),
+            "That is the number of the best row. Return its `peak_rate`.": (
+                lambda design, rates: (
+                    cpp.sweep(design, peak_rate=rates).eval("saving - forgone").idxmax()
+                )
             ),
             "Take away the worth of the use given up.": lambda design, rates: _best_for(
                 design, rates, "saving"

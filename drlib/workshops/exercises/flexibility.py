@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from drlib import flexibility
 from drlib.workshops.exercises.kinds import Exercise, hourly, rounded
@@ -10,31 +11,31 @@ from drlib.workshops.exercises.kinds import Exercise, hourly, rounded
 SCENARIOS = 10
 
 
-def _day(rng: np.random.Generator) -> tuple[np.ndarray, int, int]:
+def _day(rng: np.random.Generator) -> tuple[pd.Series, int, int]:
     power = int(rng.integers(4, 12))
-    return rounded(rng, 0.05, 0.3, 8), 3 * power + int(rng.integers(1, power)), power
+    return pd.Series(rng.uniform(0.05, 0.3, 24)), 3 * power + int(rng.integers(1, power)), power
 
 
-def _cheapest(prices: np.ndarray, demand: float, power: float) -> float:
+def _cheapest(prices: pd.Series, demand: float, power: float) -> float:
     even = hourly(np.full(len(prices), demand / len(prices)))
-    return flexibility.reschedule(even, hourly(prices), 0, power).to_numpy() @ prices
+    return flexibility.reschedule(even, prices.set_axis(even.index), 0, power).to_numpy() @ prices
 
 
 def _call(rng: np.random.Generator) -> tuple:
     return int(rng.integers(2, 12)), rounded(rng, 0.01, 0.05), rounded(rng, 0.1, 0.2), 0.9
 
 
-def _mean_year(**changes: Any) -> Any:
+def _mean_year(implicit: bool = True, **changes: Any) -> Any:
     setup = flexibility.Setup().change(**changes)
-    return flexibility.simulate(implicit=True, scenarios=SCENARIOS, setup=setup).mean()
+    return flexibility.simulate(implicit=implicit, scenarios=SCENARIOS, setup=setup).mean()
 
 
 def _following(**noise: Any) -> float:
     return _mean_year(day_ahead=flexibility.DayAhead(**noise))["implicit_benefit"]
 
 
-def _share(events: int, charges: bool) -> float:
-    year = _mean_year(aggregator_share=1, events_a_week=events, network_charges=charges)
+def _share(events: int, charges: bool, implicit: bool = True) -> float:
+    year = _mean_year(implicit, aggregator_share=1, events_a_week=events, network_charges=charges)
     return 1 + year["explicit_benefit"] / year["aggregator_fee"]
 
 
@@ -83,6 +84,9 @@ EXERCISES = {
         _share,
         {
             "That is what the owner must keep. Give your own share.": lambda *a: 1 - _share(*a),
+            "This owner follows prices too: pass implicit=True.": lambda events, charges: _share(
+                events, charges, implicit=False
+            ),
             "Pass on `charges`.": lambda events, charges: _share(events, not charges),
         },
         "At a share s the owner gains explicit_benefit + (1 − s) × aggregator_fee. Set that to 0.",

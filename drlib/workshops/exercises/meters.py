@@ -33,6 +33,12 @@ EXERCISES = {
             "You took five half-hours. One of the two ends must be left out.": (
                 lambda readings: readings.between_time("17:00", "19:00").sum()
             ),
+            "The hour 19 runs from 19:00 to 20:00. Leave it out.": (
+                lambda readings: readings.between_time("17:30", "20:00").sum()
+            ),
+            "These readings are in kWh already.": (
+                lambda readings: readings.between_time("17:30", "19:00").sum() / 2
+            ),
             "You moved the stamps the wrong way. A start comes before its end.": (
                 lambda readings: readings.between_time("16:30", "18:00").sum()
             ),
