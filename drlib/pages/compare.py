@@ -101,7 +101,8 @@ def _opening_data() -> tuple[Any, Any]:
     """The London homes and the prices of their own year, if both are there. Others get examples."""
     files = datasets.catalog()
     if not {LONDON, BRITAIN} <= files.keys():
-        return "homes", "english_prices"
+        # Named last, they are never opened alone, but the page can say which to fetch.
+        return ("homes", LONDON), ("english_prices", BRITAIN)
     label, matched = files[LONDON].label, f"{BRITAIN}#price_gbp_per_mwh"
     return (LONDON, "homes"), lambda meters: matched if meters.label == label else "english_prices"
 

@@ -24,7 +24,7 @@ from voila.app import Voila
 
 from drlib.datasets.catalog import DATA_VARIABLE
 from drlib.errors import InputError, check_count
-from drlib.locations import NOTEBOOKS
+from drlib.locations import NOTEBOOKS, fetched
 from drlib.publishing.copies import copy_dashboards
 from drlib.publishing.prose import PROSE_PAGES
 from drlib.serving.launching import CAN_FORK, NURSERY, ThisPython
@@ -145,7 +145,8 @@ def _config(viewers: int) -> Config:
 
 def _exposure(*, has_token: bool) -> str:
     who = "Anyone with the address below" if has_token else "Anyone who can reach this machine"
-    folder = os.environ.get(DATA_VARIABLE)
+    folders = [os.environ.get(DATA_VARIABLE), str(fetched()) if os.path.isdir(fetched()) else None]
+    folder = " and ".join(filter(None, folders))
     data = f", and can chart and download the series in {folder}" if folder else ""
     return (
         f"{who} can open the pages and upload files into memory{data}. They cannot run code or "

@@ -8,7 +8,8 @@ import pandas as pd
 
 from drlib import charts, words
 from drlib.datasets import Dataset, Entry, catalog
-from drlib.datasets.catalog import FILLS, credit_line, label_of
+from drlib.datasets.catalog import FILLS, credit_line, label_of, public_series
+from drlib.datasets.downloads.sets import SETS
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
 from drlib.reading.options import KINDS
@@ -22,7 +23,8 @@ from drlib.ui.views import View, is_strict
 from drlib.ui.widgets import box, fold, set_visible
 
 UPLOAD, NONE, SUM = "upload", "none", "(sum)"
-HOW_TO_FETCH = "For real series, run “drlib fetch” where the suite is installed."
+RUN = "For real series, run “{}” where the suite is installed."
+HOW_TO_FETCH = RUN.format("drlib fetch")
 # A control's title is typeset, so it never holds a file's own words. The question is shown as text.
 TITLES = {
     "column": "Column",
@@ -123,6 +125,14 @@ class Data(Control):
     def offers_real(self) -> bool:
         """Whether its menu has a published series."""
         return any(entry.credit for entry in self._entries.values())
+
+    @property
+    def real_defaults(self) -> dict[str, bool]:
+        """The published series that its default names, and whether each is on its menu."""
+        default = self.facts.get("default", ())
+        choices = [default] if isinstance(default, str) else default
+        files = {choice.partition("#")[0] for choice in choices} & public_series().keys()
+        return {file: file in self._entries for file in files}
 
     def is_fetched(self, choice: str) -> bool:
         """Whether a `choice` of file, with or without its "#column", came by `drlib fetch`."""
@@ -339,9 +349,21 @@ def source_line(pickers: Sequence[Data], *, advise: bool) -> str:
     sentences = [f"{picker.label}: {picker.shown}." for picker in pickers]
     sentences.append(credit_line(picker.entry for picker in pickers if picker.entry))
     if advise and (made_up := [picker for picker in pickers if picker.is_synthetic]):
-        menu = next((picker.label for picker in made_up if picker.offers_real), None)
-        sentences.append(f"Real series are under “{menu}”." if menu else HOW_TO_FETCH)
+        sentences.append(_way_to_real(made_up))
     return " ".join(filter(None, sentences))
+
+
+def _way_to_real(pickers: Sequence[Data]) -> str:
+    """The page's own series come first, since any other may not suit the rest of its data."""
+    own = {picker.label: picker.real_defaults for picker in pickers}
+    lacking = {file for files in own.values() for file, is_here in files.items() if not is_here}
+    if sets := [name for name, offered in SETS.items() if lacking & offered.files.keys()]:
+        return RUN.format(" ".join(["drlib fetch", *sets]))
+    menus = [label for label, files in own.items() if any(files.values())]
+    if lacking and not menus:
+        return "The real series cannot be fetched: docs/real-data.md says where to get them."
+    menus = menus or [picker.label for picker in pickers if picker.offers_real][:1]
+    return f"Real series are under “{'” and “'.join(menus)}”." if menus else HOW_TO_FETCH
 
 
 def _two_columns(facts: dict[str, str]) -> pd.DataFrame:

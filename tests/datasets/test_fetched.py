@@ -9,6 +9,7 @@ import pytest
 from drlib import datasets, replication
 from drlib.datasets.catalog import examples
 from drlib.locations import fetched
+from drlib.serving.app import _exposure
 from drlib.ui.page import publisher
 from tests.support import open_page, run, shown, text_of
 
@@ -75,3 +76,27 @@ def test_the_report_follows_a_fetch_and_credits_it(bring):
     rows = replication.rows("cba")
     assert any(row.data == "real" for row in rows)
     assert "Korea Power Exchange" in replication.credits(rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "link", "advice"),
+    [
+        ("cba", "", "“drlib fetch korea”"),
+        ("cba", "programme=france_shed", "cannot be fetched"),
+        ("compare", "", "“drlib fetch gb-market”"),
+        ("appraisal", "", "“drlib fetch gb-market”"),
+        ("impact", "", "“drlib fetch quebec”"),
+        ("ces", "", "Real series are under “Data”"),
+    ],
+)
+def test_a_synthetic_page_points_to_the_series_that_suit_it(bring, name, link, advice):
+    bring("homes", LONDON)
+    page = open_page(name)
+    page.settings.open_link(link)
+    assert advice in source(page) and CREDIT not in source(page)
+
+
+def test_sharing_names_the_fetched_series(bring):
+    assert "download" not in _exposure(has_token=True)
+    bring("homes", LONDON)
+    assert f"download the series in {fetched()}." in _exposure(has_token=True)
