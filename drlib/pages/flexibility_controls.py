@@ -10,6 +10,7 @@ from drlib.datasets import Dataset
 from drlib.flexibility import ASSETS
 
 EXAMPLE, LITHUANIA = "baltic_prices", "lithuania_imbalance_2021_2024.csv"
+GERMANY = "germany_2024.csv.gz"
 # Steps of about a tenth, from 0.5 to 29,000.
 RATES = sorted({float(f"{10 ** (step / 24):.2g}") for step in range(-7, 108)})
 PAIRS = {
@@ -85,7 +86,7 @@ def controls() -> list[ui.Control]:
             "spot",
             "Day-ahead prices",
             "price",
-            default="none",
+            default=("none", GERMANY),  # "none" opens; the source line points to the other
             nothing="Generated (synthetic)",
             fill=True,
         ),
@@ -93,7 +94,7 @@ def controls() -> list[ui.Control]:
             "imbalance",
             "Balancing prices",
             "price",
-            default="none",
+            default=("none", LITHUANIA),
             nothing="Generated (synthetic)",
             fill=True,
         ),

@@ -9,8 +9,10 @@ import pytest
 from drlib import datasets, replication
 from drlib.datasets.catalog import examples
 from drlib.locations import fetched
+from drlib.pages import flexibility
 from drlib.serving.app import _exposure
 from drlib.ui.page import publisher
+from drlib.ui.picker import source_line
 from tests.support import open_page, run, shown, text_of
 
 LONDON, CREDIT = "london_households_2013.csv.gz", "UK Power Networks"
@@ -100,3 +102,12 @@ def test_sharing_names_the_fetched_series(bring):
     assert "download" not in _exposure(has_token=True)
     bring("homes", LONDON)
     assert f"download the series in {fetched()}." in _exposure(has_token=True)
+
+
+def test_day_ahead_prices_are_not_offered_as_real_balancing_prices(bring):
+    bring("english_prices", "germany_2024.csv.gz")
+    controls = flexibility().settings.controls
+    spot, imbalance = controls["spot"], controls["imbalance"]
+    assert (spot.encode(), imbalance.encode()) == ("none", "none")
+    assert source_line([spot, imbalance], advise=True).endswith("under “Day-ahead prices”.")
+    assert "cannot be fetched" in source_line([imbalance], advise=True)
