@@ -32,7 +32,7 @@ def test_install_serves_from_another_folder(how, environment, tmp_path, new_tab)
         subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, ROOT], check=True)
         (source,) = tmp_path.glob("drlib-*.whl")
     subprocess.run([*pip, "uninstall", "-y", "drlib"], check=True, cwd=tmp_path)
-    subprocess.run([*pip, "install", source], check=True, cwd=tmp_path)
+    subprocess.run([*pip, "install", "--no-compile", source], check=True, cwd=tmp_path)
 
     assert (environment / "share/jupyter/voila/templates/drlib/static/vega.js").is_file()
     drlib = environment / "bin" / "drlib"
