@@ -40,7 +40,7 @@ def page() -> ui.Study:
         ],
         say=[events, fewest, late_start, beside_the_paper],
         presets={"Calm May": THESIS | MAY, "Spiky January": THESIS | JANUARY},
-        reset="Back to the thesis's settings",
+        reset="Back to the opening settings",
     )
 
 

@@ -14,8 +14,8 @@ from drlib.errors import InputError
 from drlib.ui.page import Page
 from drlib.ui.widgets import LAYOUT, LOCK, box
 
-# A number, with a point or a comma for its decimals, and any unit after it.
-NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))\s*(%?)[^\d/]*")
+# A number, with a point or a comma for its decimals, any currency sign before it and any unit after.
+NUMBER = re.compile(r"[£$€₩]?\s*([+-]?(?:\d+[.,]?\d*|[.,]\d+))\s*(%?)[^\d/]*")
 
 
 @dataclass(frozen=True)

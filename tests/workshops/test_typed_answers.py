@@ -34,6 +34,7 @@ def test_only_the_right_answer_is_right(name, number):
 def test_what_is_no_number_is_not_judged():
     question = QUESTIONS["aggregator", 2]
     assert question.verdict(" ", None) == ""
+    assert question.verdict("£35", None) == question.verdict("35", None)
     for typed in ("<b>many</b>", "160 or 40", "nan", "320/2"):
         assert question.verdict(typed, None).startswith("Type one number")
 
