@@ -3,12 +3,16 @@
 import pytest
 
 from drlib.cli import main
+from drlib.publishing import site
 from tests.browser.driver import PHONE, wait_until
 from tests.support import STUDIES
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_exported_page_draws_and_slides(name, new_tab, tmp_path):
+def test_exported_page_draws_and_slides(name, new_tab, tmp_path, monkeypatch):
+    if name != "baselines":  # one page shows that all the stops work
+        monkeypatch.setattr(site, "STOPS", 2)
+        monkeypatch.setattr(site, "SLOW_STOPS", 2)
     assert main(["export", str(tmp_path), "--only", "index", name]) == 0
     tab = new_tab(tmp_path.as_uri(), offline=True)
     page = tab.page

@@ -41,6 +41,10 @@ def lab(folder):
             yield f"http://127.0.0.1:{port}/"
         finally:
             process.terminate()
+            # Jupyter can wait for ever on a worker thread, if it is stopped during a request.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(10)
+            process.kill()
     wait_until(lambda: not is_listening(port))
 
 
