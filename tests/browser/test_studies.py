@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.browser.driver import PHONE
+from tests.browser.driver import PHONE, wait_until
 from tests.support import STUDIES
 
 
@@ -15,7 +15,7 @@ def test_page_draws_answers_and_fits_a_phone(name, new_tab):
         assert slider.bounding_box()["y"] < page.viewport_size["height"] - 50
         with tab.new_answer():
             tab.nudge(slider)
-        assert "?" in page.url
+        wait_until(lambda: "?" in page.url, 20)  # the address follows the answer
     assert page.locator(".dr-dashboard .dr-result canvas").first.bounding_box()["y"] < 700
 
     tab.read_to_the_end()
