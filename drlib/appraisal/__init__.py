@@ -5,6 +5,7 @@ See docs/appraisal.md.
 """
 
 from drlib.appraisal.capacity import capacity_credit, load_carried, shortage_weights
+from drlib.appraisal.equilibrium import long_run
 from drlib.appraisal.evidence import peak_cut, trials
 from drlib.appraisal.markets import MARKETS, Input, Market, own_market
 from drlib.appraisal.outcome import Appraisal, appraise
@@ -26,6 +27,7 @@ __all__ = [
     "cost_tests",
     "forecast_load",
     "load_carried",
+    "long_run",
     "own_market",
     "peak_cut",
     "prepare",

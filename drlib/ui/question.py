@@ -14,7 +14,7 @@ from drlib.errors import InputError
 from drlib.ui.page import Page
 from drlib.ui.widgets import LAYOUT, LOCK, box
 
-# A number, with a point or a comma for its decimals, any currency sign before it and any unit after.
+# A number, with a point or a comma for its decimals, any currency sign before it and any unit.
 NUMBER = re.compile(r"[£$€₩]?\s*([+-]?(?:\d+[.,]?\d*|[.,]\d+))\s*(%?)[^\d/]*")
 
 

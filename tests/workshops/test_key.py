@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from drlib import aggregator
 from drlib.publishing import prose
 from tests.support import ROOT, open_page, shown
 
@@ -42,3 +43,11 @@ def test_page_shows_the_key_s_figures(name):
         text = words_in(shown(page, None if section == "Dashboard" else part_under(section, name)))
         for phrase in re.findall("“(.*?)”", expected):
             assert re.search(rf"(?<![\d.]){re.escape(phrase)}", text), (settings, phrase, text)
+
+
+def test_the_contracts_rank_as_the_key_says():
+    consumers = aggregator.generate()
+    years = {code: aggregator.simulate(code, consumers).mean() for code in aggregator.SCENARIOS}
+    for who, column in [("the aggregator", "profit"), ("consumers", "consumer_profit")]:
+        order = sorted(years, key=lambda code: -years[code][column])
+        assert f"- For {who}: {', '.join(order)}." in CLASSES["aggregator"]
