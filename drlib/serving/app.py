@@ -28,6 +28,7 @@ from drlib.locations import NOTEBOOKS, fetched
 from drlib.publishing.copies import copy_dashboards
 from drlib.publishing.prose import PROSE_PAGES
 from drlib.serving.launching import CAN_FORK, NURSERY, ThisPython
+from drlib.serving.openings import prepared
 from drlib.serving.viewers import Login, Prose, Seats, Workshop
 
 ORPHAN_SECONDS = 60  # for a tab that could not say goodbye; open tabs are never culled
@@ -100,7 +101,7 @@ def serve(
         for log in ("tornado.general", "tornado.access"):
             logging.getLogger(log).setLevel(logging.CRITICAL)
         try:
-            with _pages(solutions) as folder:
+            with _pages(solutions) as folder, prepared(app):
                 app.initialize([str(folder)])
                 app.start()
         finally:

@@ -1,10 +1,11 @@
 // The page kit's browser side. Where there is no server, these modules are joined into one, so
 // their top-level names must differ and each import must take one line.
 import { Screen } from "./blocks.js";
+import { watchKernel } from "./connection.js";
 import { mendControls } from "./controls.js";
 import { panel } from "./panel.js";
 import { contents } from "./reach.js";
-import { toolbar, watchKernel } from "./toolbar.js";
+import { toolbar } from "./toolbar.js";
 import { upload } from "./upload.js";
 
 // An exported page holds a result for each stop of its slider.
