@@ -12,6 +12,7 @@ NOTEBOOKS = _HOME / "notebooks"
 EXAMPLES = _HOME / "data"
 TEMPLATE = PACKAGE / "template"
 CACHE_VARIABLE = "DRLIB_CACHE"
+DATA_VARIABLE = "DRLIB_DATA"
 
 
 def cache() -> Path:

@@ -8,7 +8,8 @@ import pytest
 
 from drlib.locations import PACKAGE
 
-BASE = {"errors", "lazy", "locations", "words", "cheapest", "series", "tariffs", "results"}
+PLACES = {"locations", "prepared"}
+BASE = PLACES | {"errors", "lazy", "words", "cheapest", "series", "tariffs", "results"}
 MODELS = {
     "baselines",
     "cba",
@@ -24,7 +25,7 @@ FILES = {"reading", "datasets"}
 PAGES = BASE | MODELS | FILES | {"charts", "replication"}
 MAY_IMPORT = {
     **dict.fromkeys(BASE, BASE),
-    **dict.fromkeys(MODELS, BASE - {"locations"} | MODELS),
+    **dict.fromkeys(MODELS, BASE - PLACES | MODELS),
     "reading": BASE,
     "datasets": BASE | FILES,
     "charts": BASE | MODELS,
@@ -42,7 +43,7 @@ MAY_IMPORT = {
 }
 WIDGETS = {"ipywidgets", "anywidget", "IPython"}
 BARRED = {
-    **dict.fromkeys(BASE - {"locations"} | MODELS, WIDGETS | {"altair", "pathlib", "os"}),
+    **dict.fromkeys(BASE - PLACES | MODELS, WIDGETS | {"altair", "pathlib", "os"}),
     **dict.fromkeys(FILES, WIDGETS | {"altair"}),
     "charts": WIDGETS,
 }
