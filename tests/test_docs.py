@@ -1,13 +1,28 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and its reference is up to date."""
 
+import argparse
 import re
+from importlib import import_module
 
 import pytest
 
+from docs import make_api
+from drlib.locations import PACKAGE
 from tests.support import ROOT, python_blocks
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITH_CODE = [path for path in DOCS if python_blocks(path.read_text(encoding="utf-8"))]
+TEXTS = {path: path.read_text(encoding="utf-8") for path in [*DOCS, ROOT / "data" / "README.md"]}
+WITH_CODE = [path for path in DOCS if python_blocks(TEXTS[path])]
+
+
+def without_code(markdown):
+    return re.sub(r"^```.*?^```", "", markdown, flags=re.DOTALL | re.MULTILINE)
+
+
+def anchors(markdown):
+    """Each heading's anchor, as git hosts make it."""
+    headings = re.findall(r"^#+ (.*)", without_code(markdown), flags=re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("path", WITH_CODE, ids=lambda path: path.name)
@@ -15,13 +30,54 @@ def test_examples_run(path, monkeypatch):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("DRLIB_STRICT", "1")
     names = {}
-    for block in python_blocks(path.read_text(encoding="utf-8")):
+    for block in python_blocks(TEXTS[path]):
         exec(block, names)
 
 
-def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    for path in DOCS:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", path.read_text(encoding="utf-8")):
-            assert (path.parent / target).exists(), (path.name, target)
-    readme = DOCS[0].read_text(encoding="utf-8")
-    assert [path.name for path in DOCS[1:] if f"docs/{path.name}" not in readme] == []
+def test_links_lead_to_one_file_and_one_heading():
+    headings = {path: anchors(text) for path, text in TEXTS.items()}
+    broken = []
+    for path, text in TEXTS.items():
+        for link in re.findall(r"\]\((?!https?:)([^)]+)\)", without_code(text)):
+            file, _, anchor = link.partition("#")
+            target = (path.parent / file).resolve() if file else path
+            if not target.exists() or (anchor and headings[target].count(anchor) != 1):
+                broken.append(f"{path.name}: {link}")
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert [path.name for path in DOCS[1:] if f"docs/{path.name}" not in TEXTS[DOCS[0]]] == []
+
+
+def test_the_reference_is_up_to_date():
+    if TEXTS[make_api.PAGE] != make_api.page():
+        pytest.fail("docs/api.md is out of date. Run: python docs/make_api.py", pytrace=False)
+
+
+def test_the_reference_has_every_public_package():
+    public = {
+        path.parent.name
+        for path in PACKAGE.glob("*/__init__.py")
+        if "__all__" in path.read_text(encoding="utf-8")
+    }
+    assert {*make_api.MODULES, *make_api.IN_BRIEF} == {"drlib", *public}
+
+
+def test_a_docstring_becomes_markdown_that_shows_it_as_written():
+    arguments = "start, end  times, such as\n            <NA> or `a * b`\nname\n      see docs/x.md"
+    assert make_api.block(arguments, 100).splitlines() == [
+        r"- `start`, `end`: times, such as \<NA> or `a * b`",
+        "- `name`: see [x.md](x.md)",
+    ]
+    assert make_api.block("gain is saving\n+ bill", 14) == "gain is\nsaving + bill"
+
+
+@pytest.mark.parametrize("command", ["serve", "lab", "fetch", "inspect", "replicate", "export"])
+def test_every_flag_is_in_the_manual(command):
+    parser = argparse.ArgumentParser(add_help=False)
+    import_module(f"drlib.cli.{command}").add_arguments(parser)
+    row = re.search(rf"^\| `drlib {command} .*", TEXTS[make_api.PAGE], flags=re.MULTILINE)[0]
+    told = row + "".join(TEXTS[ROOT / "docs" / page] for page in re.findall(r"\((\S+\.md)", row))
+    flags = re.findall(r"--([\w-]+)", parser.format_usage())
+    assert flags and [f for f in flags if not re.search(rf"--{f}\b|`{f}`", told)] == []
