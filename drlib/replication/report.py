@@ -6,7 +6,7 @@ from importlib import import_module
 
 import pandas as pd
 
-from drlib import words
+from drlib import prepared, words
 from drlib.datasets.catalog import Entry, catalog, credit_line
 from drlib.errors import check_choice
 from drlib.replication.verdicts import Kind, Row, Verdict
@@ -101,7 +101,7 @@ def _sources(study: str) -> str:
 
 @lru_cache(maxsize=16)
 def _rows(study: str, sources: str) -> tuple[Row, ...]:
-    found = import_module(f"drlib.replication.{study}").rows()
+    found = prepared.load(f"rows-{study}") or import_module(f"drlib.replication.{study}").rows()
     return tuple(sorted(found, key=lambda row: row.kind != "conclusion"))
 
 
