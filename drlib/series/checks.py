@@ -4,9 +4,13 @@ import numpy as np
 import pandas as pd
 
 from drlib.errors import InputError, check_kind
-from drlib.series.clock import MINUTE, repeated
+from drlib.series.clock import DAY, HOUR, MINUTE, local_clock, repeated
 
 NEARLY_COMPLETE = 0.99
+MONTHLY = (
+    "has at most one value a month. drlib needs intervals of one length, such as hours: ask for "
+    "the interval data."
+)
 
 
 def step_of(data: pd.Series | pd.DataFrame, name: str = "The series") -> pd.Timedelta:
@@ -30,11 +34,7 @@ def step_of(data: pd.Series | pd.DataFrame, name: str = "The series") -> pd.Time
             ". Sort it and give it a time zone, or pass it through drlib.read_load or read_prices."
         )
     if steps.max() != step:
-        raise InputError(
-            f"{name} has a gap in its time stamps after "
-            f"{index[np.argmax(steps != step)]:%Y-%m-%d %H:%M}. Keep missing readings as NaN "
-            "(see Series.asfreq), or pass it through drlib.read_load or read_prices."
-        )
+        raise InputError(f"{name} {_unevenness(index)}")
     return pd.Timedelta(np.timedelta64(step, index.unit))
 
 
@@ -117,6 +117,31 @@ def like(load: pd.Series | pd.DataFrame, meters: np.ndarray) -> pd.Series | pd.D
         result = pd.DataFrame(meters.T, load.index, load.columns, copy=False)
     result.attrs = load.attrs
     return result
+
+
+def _unevenness(index: pd.DatetimeIndex) -> str:
+    """Why rising stamps are not evenly spaced, and what to do about it."""
+    steps = index[1:] - index[:-1]
+    least, on_clock = steps.min(), np.diff(local_clock(index))
+    if least >= 27 * DAY:
+        return MONTHLY
+    if least > HOUR and (on_clock == on_clock[0]).all():
+        return (
+            "follows a clock that changes, so some of its intervals are longer than others. "
+            "Drop its time zone with tz_localize(None)."
+        )
+    first = np.argmax(steps != steps[0])
+    is_new_step = steps[first:].nunique() == 1 and min(first, len(steps) - first) > 2
+    if not is_new_step and (steps % least).max() == pd.Timedelta(0):
+        return (
+            f"has a gap in its time stamps after {index[np.argmax(steps != least)]:%Y-%m-%d %H:%M}"
+            ". Keep missing readings as NaN (see Series.asfreq), or pass it through "
+            "drlib.read_load or read_prices."
+        )
+    return (
+        f"changes from {describe_step(steps[0])} to {describe_step(steps[first])} steps at "
+        f"{index[first]:%Y-%m-%d %H:%M}. Pass it through drlib.read_load or read_prices."
+    )
 
 
 def _as_floats(data: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:

@@ -203,3 +203,13 @@ def test_xml_entities_are_not_expanded():
     for encoded in (content, content.decode().encode("utf-16")):
         with pytest.raises(InputError, match="entities"):
             read_load(encoded)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [("month", "%Y-%m"), ("month", "%m/%Y"), ("month", "%b %Y"), ("year,month", "%Y,%m")],
+)
+def test_monthly_readings_are_called_monthly(header, form):
+    rows = [f"{month:{form}},310" for month in pd.date_range("2024", periods=12, freq="MS")]
+    with pytest.raises(InputError, match="one value a month"):
+        read_load("\n".join([f"{header},kWh", *rows]).encode())

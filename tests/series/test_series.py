@@ -49,6 +49,17 @@ def test_filling_says_how_many():
         (pd.Series([1, 2]), "DatetimeIndex"),
         (ramp("2024", 1), "at least two"),
         (ramp("2024", 5).iloc[[0, 1, 3]], "gap in its time stamps after 2024-01-01 01:00"),
+        (pd.Series(1.0, pd.date_range("2024", periods=12, freq="MS")), "one value a month"),
+        (
+            pd.Series(1.0, pd.date_range("2024", periods=4, freq="QE", tz="CET")),
+            "one value a month",
+        ),
+        (pd.Series(1.0, pd.date_range("2024", periods=99, tz="CET")), "a clock that changes"),
+        (
+            ramp("2024", 10).iloc[[0, 2, 4, 6, 7, 8, 9]],
+            "from 120-minute to hourly steps at .* 06:00",
+        ),
+        (ramp("2024", 10).iloc[[0, 2, 5, 7]], "from 120-minute to 180-minute steps"),
         (ramp("2024", 5).iloc[[0, 1, 1]], "repeats a time"),
         (ramp("2024", 3).replace(1, np.inf), "infinite at 2024-01-01 01:00"),
         (ramp("2024", 3).map(lambda _: "x"), "not numbers"),

@@ -19,6 +19,7 @@ from drlib.reading.tables.header import Frame, Row, dates_run_across, find_frame
 from drlib.reading.tables.numbers import decimal_mark, is_missing, is_number
 from drlib.reading.tables.table import NothingHere, Table, unique_names
 from drlib.reading.times.patterns import WIDEST, looks_like
+from drlib.series.checks import MONTHLY
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 HEAD_ROWS, LONGEST_PREAMBLE, HEAD_BYTES = 160, 1000, 2**21
@@ -55,6 +56,8 @@ def read_delimited(
         return replace(table, form="text with a column a date", line_word="Column")
     if is_flat and (dated := _with_title_date(text, separator)):
         text, found = dated, locate(dated, "\t")
+    if found is None and sum(map(_opens_with_a_month, _head(text))) > 2:
+        raise NothingHere(f"The file {MONTHLY}")
     if found is None:
         raise NothingHere(
             f"No table was found in lines 1 to {min(count, LONGEST_PREAMBLE)}. The file needs "
@@ -141,6 +144,13 @@ def _split(line: str, separator: str) -> Row:
         except csv.Error:
             return []
     return [cell.strip() for cell in cells]
+
+
+def _opens_with_a_month(line: str) -> bool:
+    """Whether its first cell is like 2024-07, 07/2024 or July 2024."""
+    cell = re.split(r"[\t;|,]", line)[0].strip('" ')
+    has_year = re.search(r"\b(19|20)\d\d\b", cell) is not None
+    return has_year and "date" in (looks_like(f"{cell}-01"), looks_like(f"01 {cell}"))
 
 
 def _holds_numbers(name: str, cells: list[str]) -> bool:

@@ -20,6 +20,7 @@ from drlib.reading.times.dates import Dated, as_numbers, read_dates
 from drlib.reading.times.day_rows import PER_DAY
 from drlib.reading.times.patterns import DAY, NONE, day_numbers, looks_like, read_fields
 from drlib.reading.values.units import parse_unit
+from drlib.series.checks import MONTHLY
 
 _ROW_FIELDS = ("clock", "valid", "offset", "length", "period")
 
@@ -350,6 +351,8 @@ def _from_parts(
         numbers = (_period_numbers(table.columns[n]) for n in used)
         days = day_numbers(*(np.nan_to_num(n).clip(0, 9999).astype(int) for n in numbers))
         found = Dated(days, np.full(len(days), NONE))
+    elif None not in parts[:2] and not clocks and not _period_columns(table, forms):
+        raise NothingHere(f"The table {MONTHLY}")
     else:
         raise NothingHere(
             "The table has no column of dates. Give each row one, such as 2024-07-26."
