@@ -3,7 +3,7 @@ name: drlib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11  # Binder reads only an exact version, and otherwise takes 3.10
   - pip
   - pip:
       - .
