@@ -25,6 +25,9 @@ IS_IDLE = """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.ke
     == "idle" """
 DRAWN = """() => [...document.querySelectorAll('.jp-OutputArea :is(img, canvas)')]
     .filter((node) => node.checkVisibility() && (node.naturalWidth ?? node.width) > 40).length"""
+# Notebook 7 looks for its shortcuts before a key reaches a widget, and JupyterLab afterwards.
+AS_NOTEBOOK_7 = """document.addEventListener(
+    'keydown', (event) => jupyterapp.commands.processKeydownEvent(event), true)"""
 TALL = {"width": 1280, "height": 4000}  # JupyterLab draws only the cells in view
 
 
@@ -79,13 +82,17 @@ def test_work_is_live_then_saved_then_converted(new_tab, tmp_path):
         page.wait_for_selector(".dr-dashboard .dr-plot canvas")
         assert page.locator(".dr-answer").bounding_box()["y"] < 800
         assert tab.blank_charts() == []
+        page.evaluate(AS_NOTEBOOK_7)
+        for key in ("ArrowDown", "ArrowUp"):
+            with tab.new_answer():
+                tab.control("rule").locator("select").press(key)
         with tab.new_answer():
             tab.nudge(tab.control("start"))
         answer = tab.answer()
         copies = page.locator(".dr-saved", has_text="Event starts (hour): 18")
         wait_until(lambda: copies.count() == 2 and page.evaluate(DRAWN) == 2)
         assert page.inner_text("body").count(answer) == 1  # the copy hides behind the live one
-        page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+        tab.nudge(tab.control("start"), "ControlOrMeta+s")
         wait_until(lambda: answer in path.read_text(encoding="utf-8"))
         page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
         page.close()

@@ -1,5 +1,17 @@
 // What the stock widgets lack for a keyboard or a screen reader.
 
+// A notebook takes the arrows, and letters such as X for cutting a cell, from a control that has the
+// focus. It leaves alone an element so marked. Keys that save, run or leave the cell stay its own.
+addEventListener(
+  "keydown",
+  ({ target, key, ctrlKey, metaKey, altKey, shiftKey }) => {
+    if (!target.closest?.(".dr-dashboard, .dr-section, .dr-question, .dr-dock")) return;
+    const isShortcut = ctrlKey || metaKey || altKey || key === "Escape" || (shiftKey && key === "Enter");
+    target.toggleAttribute("data-lm-suppress-shortcuts", !isShortcut);
+  },
+  { capture: true },
+);
+
 export function mendControls() {
   for (const handle of document.querySelectorAll(".dr-control .noUi-handle")) {
     const name = handle.closest(".dr-control").querySelector("label")?.textContent.trim();
