@@ -1,11 +1,13 @@
 """The `drlib` command."""
 
 import argparse
+import errno
 import os
 import sys
 from collections.abc import Sequence
 
 from drlib.cli import export, fetch, inspect, lab, replicate, serve
+from drlib.cli.spelling import spell_out_on
 from drlib.errors import InputError
 
 __all__ = ["main"]
@@ -13,6 +15,7 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with `arguments`, by default the process's own, and give its exit status."""
+    spell_out_on(sys.stdout, sys.stderr)
     parser = argparse.ArgumentParser(
         prog="drlib", description="A study suite on electricity demand response."
     )
@@ -28,11 +31,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"drlib: {error}", file=sys.stderr)
         return 2
-    except BrokenPipeError:  # the reader of our output has had enough, as with `| head`
+    except OSError as error:
+        if not _is_broken_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:
         return 130
+
+
+def _is_broken_pipe(error: OSError) -> bool:
+    """Whether the reader of our output has had enough, as with `| head` or `| more`."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:

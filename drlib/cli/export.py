@@ -1,14 +1,13 @@
 """Write every page as self-contained HTML, with its main slider alive."""
 
 import argparse
-from pathlib import Path
 
-from drlib.cli.options import add_data, use_data
+from drlib.cli.options import add_data, location, use_data
 from drlib.errors import InputError, check_choice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("folder", type=location, metavar="DIR")
     parser.add_argument("--only", nargs="+", metavar="PAGE", help="such as index or baselines")
     add_data(parser)
 

@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from drlib.cli.options import location
 from drlib.datasets.catalog import public_series
 from drlib.datasets.downloads.sets import HOST, SETS, Set
 from drlib.datasets.downloads.transfer import fetch
@@ -19,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--list", action="store_true", help="show the sets and their terms")
     parser.add_argument(
-        "--to", type=Path, metavar="DIR", help="write the series here, to pass as --data DIR"
+        "--to", type=location, metavar="DIR", help="write the series here, to pass as --data DIR"
     )
     parser.add_argument("--mirror", default=HOST, metavar="URL", help=f"stands in for {HOST}")
     parser.add_argument(

@@ -1,11 +1,13 @@
 """Show how a file of load, prices, temperatures or events is understood."""
 
 import argparse
+import glob
 import json
-import sys
+import os
 from pathlib import Path
 
 from drlib import reading
+from drlib.cli.options import location
 from drlib.errors import AmbiguousInput, InputError
 from drlib.reading.options import CHOICES, HELP
 
@@ -13,7 +15,9 @@ MOST_COLUMNS = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, nargs="+", help="several files of one series are joined")
+    parser.add_argument(
+        "file", type=location, nargs="+", help="several files of one series are joined"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     for option, text in HELP.items():
         choices = f": {', '.join(CHOICES[option])}" if CHOICES[option] else ""
@@ -21,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    source = options.file if len(options.file) > 1 else options.file[0]
+    files = [file for given in options.file for file in _matches(given)]
+    source = files if len(files) > 1 else files[0]
     try:
         found = reading.read(source, **{name: getattr(options, name) for name in HELP})
     except AmbiguousInput as ask:
@@ -43,8 +48,12 @@ def run(options: argparse.Namespace) -> None:
         print(f"{name:<14}{_printable('unknown' if value is None else str(value))}")
 
 
+def _matches(given: Path) -> list[Path]:
+    """Windows's shells leave *.csv for the program to expand."""
+    found = [] if os.path.exists(given) else sorted(glob.glob(str(given)))
+    return [Path(name) for name in found] or [given]
+
+
 def _printable(text: str) -> str:
-    """A column's name must not steer the terminal, or fail on one that lacks its letters."""
-    text = "".join(letter if letter.isprintable() else "?" for letter in text)
-    encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "replace").decode(encoding)
+    """A column's name must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

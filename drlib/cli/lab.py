@@ -5,13 +5,13 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 
-from drlib.cli.options import add_data, use_data
+from drlib.cli.options import add_data, location, use_data
 from drlib.errors import InputError
 from drlib.publishing.copies import copy_homework, copy_notebooks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", nargs="?", type=Path, default=Path("drlib-notebooks"))
+    parser.add_argument("folder", nargs="?", type=location, default=Path("drlib-notebooks"))
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--without-solutions", action="store_true", help="copies for students")
     kind.add_argument("--homework", action="store_true", help="a teacher's course for nbgrader")

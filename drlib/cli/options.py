@@ -7,8 +7,13 @@ from pathlib import Path
 from drlib.datasets.catalog import DATA_VARIABLE, folder
 
 
+def location(text: str) -> Path:
+    """A path as typed. Windows's shells leave ~ for the program to expand."""
+    return Path(os.path.expanduser(text))
+
+
 def add_data(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", type=Path, metavar="DIR", help="a folder of your own series")
+    parser.add_argument("--data", type=location, metavar="DIR", help="a folder of your own series")
 
 
 def use_data(path: Path | None) -> None:
