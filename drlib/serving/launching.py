@@ -14,8 +14,10 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.provisioning import LocalProvisioner
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
 
-KERNEL = [sys.executable, "-m", "drlib.serving.kernel"]
-CAN_FORK = sys.platform == "linux"  # macOS's system libraries are not safe to fork
+KERNEL = [sys.executable, "-P", "-m", "drlib.serving.kernel"]  # -P: not from the current folder
+FORK_VARIABLE = "DRLIB_FORK"
+# macOS's system libraries are not safe to fork.
+CAN_FORK = sys.platform == "linux" and os.environ.get(FORK_VARIABLE) != "0"
 
 
 class ThisPython(KernelSpecManager):

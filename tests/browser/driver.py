@@ -1,6 +1,7 @@
 """Start the server and drive its pages. The benchmarks use this too."""
 
 import contextlib
+import os
 import re
 import shutil
 import signal
@@ -19,11 +20,15 @@ FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
 class Server:
-    def __init__(self, *arguments, python=sys.executable, cwd=None):
+    def __init__(self, *arguments, python=sys.executable, cwd=None, env=None):
         self.log = tempfile.TemporaryFile("w+")  # noqa: SIM115 (closed with the server)
         command = [python, "-m", "drlib", "serve", "--no-browser", "--port", "0"]
         self.process = subprocess.Popen(
-            command + [str(a) for a in arguments], stdout=self.log, stderr=self.log, cwd=cwd
+            command + [str(a) for a in arguments],
+            stdout=self.log,
+            stderr=self.log,
+            cwd=cwd,
+            env=os.environ | (env or {}),
         )
         wait_until(lambda: "http://" in self.output() or self.process.poll() is not None, 90)
         assert self.process.poll() is None, self.output()
@@ -39,9 +44,15 @@ class Server:
         return [child for child in found if is_alive(child)]
 
     def kernels(self):
-        """On Linux the server's one child forks the kernels, and is not one itself."""
-        forks = sys.platform == "linux"
-        return [c for c in self.children() if not forks or c.ppid() != self.process.pid]
+        """Those that were forked, and those that were started with a connection file."""
+        found = []
+        for child in self.children():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                command = child.cmdline()
+                is_own = child.ppid() == self.process.pid
+                if "drlib.serving.kernel" in command and is_own == command[-1].endswith(".json"):
+                    found.append(child)
+        return found
 
     def stop(self):
         self.process.send_signal(signal.SIGINT)
@@ -74,7 +85,7 @@ class Tab:
 
     def open(self, name, query=""):
         self.page.goto(f"{self.url}voila/render/{name}.ipynb{query}")
-        self.page.wait_for_selector("html:not(.dr-opening) .dr-result .dr-blocks > *")
+        self.page.wait_for_selector("html:not(.dr-opening) .dr-result .dr-panel .dr-blocks > *")
         self.settle()
         return self
 

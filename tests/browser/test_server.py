@@ -115,3 +115,11 @@ def test_sharing_says_what_is_exposed(has_token, who, monkeypatch):
     monkeypatch.setenv("DRLIB_DATA", "meters")
     assert who in _exposure(has_token=has_token)
     assert "download the series in meters" in _exposure(has_token=has_token)
+
+
+def test_a_page_works_without_forking(new_tab):
+    with Server(env={"DRLIB_FORK": "0"}) as server:
+        tab = new_tab(server.url).open("baselines")
+        with tab.new_answer():
+            tab.nudge(tab.control("start"))
+        assert server.kernels() == server.children() != []
