@@ -12,7 +12,7 @@ import pandas as pd
 
 from drlib import reading, words
 from drlib.errors import InputError, check_choice, look_up
-from drlib.locations import EXAMPLES, fetched
+from drlib.locations import DATA_VARIABLE, EXAMPLES, fetched
 from drlib.reading.glance import holds
 from drlib.reading.limits import FILES, UPLOADS
 from drlib.reading.options import HELP, KINDS
@@ -23,7 +23,6 @@ from drlib.series.checks import nearly_complete
 
 SETTINGS_FILE = "drlib.toml"
 SHARES_EDITS = pd.__version__.startswith("2.")  # later, a shallow copy is safe to edit
-DATA_VARIABLE = "DRLIB_DATA"
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet", ".xml", ".json"),
     *(".gz", ".zip", ".bz2", ".xz"),

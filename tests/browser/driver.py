@@ -1,6 +1,7 @@
 """Start the server and drive its pages. The benchmarks use this too."""
 
 import contextlib
+import ntpath
 import os
 import re
 import shutil
@@ -14,13 +15,32 @@ from urllib.parse import urlsplit
 
 import psutil
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+def find_program(*places):
+    """The first that exists, of names on the PATH and full paths with Windows's variables."""
+    return next(filter(None, (shutil.which(ntpath.expandvars(place)) for place in places)), None)
+
+
+CHROMIUM = find_program(
+    *("chromium", "chromium-browser", "google-chrome", "microsoft-edge"),
+    *(
+        f"/Applications/{name}.app/Contents/MacOS/{name}"
+        for name in ("Google Chrome", "Chromium", "Microsoft Edge")
+    ),
+    *(
+        rf"%{root}%\{program}.exe"
+        for program in (r"Google\Chrome\Application\chrome", r"Microsoft\Edge\Application\msedge")
+        for root in ("ProgramFiles", "ProgramFiles(x86)", "LocalAppData")
+    ),
+)
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 844}
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
 class Server:
-    def __init__(self, *arguments, python=sys.executable, cwd=None, env=None):
+    def __init__(self, *arguments, python=sys.executable, cwd=None, env=None, prepare="none"):
+        """`prepare` names the pages whose openings it works out in advance; None is all."""
+        env = os.environ | (env or {}) | ({"DRLIB_PREPARE": prepare} if prepare else {})
         self.log = tempfile.TemporaryFile("w+")  # noqa: SIM115 (closed with the server)
         command = [python, "-m", "drlib", "serve", "--no-browser", "--port", "0"]
         self.process = subprocess.Popen(
@@ -28,7 +48,7 @@ class Server:
             stdout=self.log,
             stderr=self.log,
             cwd=cwd,
-            env=os.environ | (env or {}),
+            env=env,
         )
         wait_until(lambda: "http://" in self.output() or self.process.poll() is not None, 90)
         assert self.process.poll() is None, self.output()
@@ -40,22 +60,25 @@ class Server:
         return self.log.read()
 
     def children(self):
+        """Its kernels, and the process that forks them."""
         found = psutil.Process(self.process.pid).children(recursive=True)
-        return [child for child in found if is_alive(child)]
+        return [child for child in found if "drlib.serving.kernel" in command_of(child)]
 
     def kernels(self):
         """Those that were forked, and those that were started with a connection file."""
         found = []
         for child in self.children():
             with contextlib.suppress(psutil.NoSuchProcess):
-                command = child.cmdline()
                 is_own = child.ppid() == self.process.pid
-                if "drlib.serving.kernel" in command and is_own == command[-1].endswith(".json"):
+                if is_own == "".join(command_of(child)).endswith(".json"):
                     found.append(child)
         return found
 
     def stop(self):
-        self.process.send_signal(signal.SIGINT)
+        if os.name == "nt":  # there Ctrl-C goes to a whole console, and kernels end with the server
+            self.process.terminate()
+        else:
+            self.process.send_signal(signal.SIGINT)
         self.process.wait(60)
 
     def __enter__(self):
@@ -87,6 +110,7 @@ class Tab:
         self.page.goto(f"{self.url}voila/render/{name}.ipynb{query}")
         self.page.wait_for_selector("html:not(.dr-opening) .dr-result .dr-panel .dr-blocks > *")
         self.settle()
+        self.page.wait_for_selector(".dr-standin", state="detached")
         return self
 
     def settle(self, part=".dr-dashboard"):
@@ -145,6 +169,14 @@ class Tab:
 
 def launch(playwright):
     return playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+
+
+def command_of(process):
+    """Empty once it has ended."""
+    try:
+        return process.cmdline()
+    except psutil.NoSuchProcess:
+        return []
 
 
 def is_alive(process):
