@@ -9,7 +9,7 @@ import pytest
 from drlib.locations import PACKAGE
 
 PLACES = {"locations", "prepared"}
-BASE = PLACES | {"errors", "lazy", "words", "cheapest", "series", "tariffs", "results"}
+BASE = PLACES | {"errors", "lazy", "links", "words", "cheapest", "series", "tariffs", "results"}
 MODELS = {
     "baselines",
     "cba",
@@ -36,7 +36,7 @@ MAY_IMPORT = {
     "ui": BASE | FILES | {"charts", "assets"},
     "pages": PAGES | {"ui"},
     "publishing": BASE | FILES | {"charts", "assets", "ui"},
-    "serving": BASE | FILES | {"publishing"},
+    "serving": BASE | FILES | {"publishing", "replication"},
     "cli": PAGES | {"serving", "publishing"},
     "__init__": BASE | {"reading"},
     "__main__": {"cli"},

@@ -43,6 +43,12 @@ def title(notebook: list[Cell]) -> str:
     return notebook[0].source.partition("\n")[0].lstrip("# ") if notebook else "drlib"
 
 
+def headings(notebook: list[Cell]) -> dict[str, str]:
+    """Each section's title, by its anchor."""
+    markdown = "\n".join(cell.source for cell in notebook if not cell.is_code)
+    return {text.replace(" ", "-"): text for text in re.findall(r"^## (.+)$", markdown, flags=re.M)}
+
+
 def to_html(markdown: str, ending: str = ".ipynb") -> Markup:
     """Formulas become MathML, and links to other notebooks get the given `ending`."""
     formulas: list[str] = []

@@ -11,12 +11,14 @@ import altair as alt
 import pandas as pd
 
 from drlib.locations import NOTEBOOKS
-from drlib.publishing import prose
-from drlib.ui import Page, Study
+from drlib.publishing import forms, prose
+from drlib.ui import Data, Page, Study
 from drlib.ui.blocks import to_json
 from drlib.ui.page import Part
 
 STOPS, SLOW_STOPS = 25, 9  # slider positions worked out in advance; fewer for Monte Carlo pages
+STAND_IN_STOPS = 101
+BUDGET = 2_000_000  # bytes of results in a page, beside a million of scripts
 
 
 def page_names() -> list[str]:
@@ -39,6 +41,21 @@ def open_page(name: str) -> Any:
     return names["page"]
 
 
+def opening(name: str) -> dict[str, Any] | None:
+    """A page's dashboard as it opens: its link, its blocks, and HTML that stands in for it."""
+    if name in prose.PROSE_PAGES:
+        return None
+    page = open_page(name)
+    (part,) = page.parts.values()
+    item = _form(page, part, STAND_IN_STOPS) | {"is_stand_in": True}
+    blocks = item["opening"]["blocks"]
+    if any(block["type"] == "problem" for block in blocks):  # it may pass, so it is not kept
+        return None
+    item["json"] = json.dumps({"blocks": blocks}).replace("<", "\\u003c")
+    html = prose.render("part.html.j2", item=item, headings=prose.headings(prose.cells(name)))
+    return {"query": page.settings.query(), "blocks": blocks, "html": html}
+
+
 def _study(name: str) -> str:
     notebook, names = prose.cells(name), dict[str, Any]()
     body: list[dict[str, Any]] = []
@@ -48,18 +65,60 @@ def _study(name: str) -> str:
             continue
         before = set(names["page"].parts) if "page" in names else set()
         body += _run(cell.source, names)
-        page = names.get("page")
-        new = [part for key, part in page.parts.items() if key not in before] if page else []
-        body += [_at_rest(names["page"], part) for part in new]
-    for item in body:  # last, so that everything else shows the opening settings
-        if item.get("is_dashboard"):
-            item |= _slider_results(names["page"], item.pop("part"))
-    for item in body:
-        if "frames" in item:
-            # "<" must not appear in a script element, whatever a label holds.
-            item["json"] = json.dumps(item.pop("frames")).replace("<", "\\u003c")
-    title = prose.title(notebook)
-    return prose.render("static-page.html.j2", name=name, title=title, body=body, ending=".html")
+        parts = names["page"].parts if "page" in names else {}
+        body += [{"part": part} for key, part in parts.items() if key not in before]
+    if items := [item for item in body if "part" in item]:
+        _work_out(names["page"], items)
+    about = {"title": prose.title(notebook), "headings": prose.headings(notebook)}
+    return prose.render("static-page.html.j2", name=name, body=body, ending=".html", **about)
+
+
+def _work_out(page: Page, items: list[dict[str, Any]]) -> None:
+    """Give each item its part's inputs, and a result for each position of each."""
+    forms_ = [_form(page, item["part"], 2) for item in items]
+    a_stop = sum(len(forms.packed(form["opening"])) * len(_inputs(form)) for form in forms_)
+    is_slow = isinstance(page, Study) and page.drafts
+    stops = max(min(SLOW_STOPS if is_slow else STOPS, BUDGET // max(a_stop, 1)), 2)
+    for item in items:
+        item |= _form(page, item["part"], stops)
+    for item in items:
+        part, inputs = item["part"], _inputs(item)
+        for one in inputs:
+            _add_frames(page, part, one)
+        presets = forms.frames(page, part, list(item["presets"].values()))
+        content = {"opening": forms.packed(item["opening"])}
+        content |= {"presets": [*map(forms.packed, presets)]} if item["presets"] else {}
+        listed = {
+            one.key: {"labels": [*one.options.values()], "frames": one.frames} for one in inputs
+        }
+        # "<" must not appear in a script element, whatever a label holds.
+        item["json"] = json.dumps(content | {"inputs": listed}).replace("<", "\\u003c")
+
+
+def _form(page: Page, part: Part, stops: int) -> dict[str, Any]:
+    controls = [(c, forms.fields(c, stops)) for c in forms.on_show(page, part)]
+    return {
+        "opening": forms.frame(page, part),
+        "controls": [(control, inputs) for control, inputs in controls if inputs],
+        "presets": page.presets if part.is_dashboard else {},
+        "is_dashboard": part.is_dashboard,
+        "page": page,
+    }
+
+
+def _inputs(form: dict[str, Any]) -> list[forms.Field]:
+    return [one for _, inputs in form["controls"] for one in inputs]
+
+
+def _add_frames(page: Page, part: Part, one: forms.Field) -> None:
+    others = [value for value in one.options if value != one.value]
+    found = forms.frames(page, part, [one.setting(value) for value in others])
+    results = dict(zip(others, found, strict=True))
+    if isinstance(page.settings.controls.get(one.key), Data):
+        # A file that needs another setting changed is of no use where only one can be.
+        unfit = [v for v, f in results.items() if any(b["type"] == "problem" for b in f["blocks"])]
+        one.options = {value: label for value, label in one.options.items() if value not in unfit}
+    one.frames = [forms.packed(results[value]) if value in results else "" for value in one.options]
 
 
 def _run(source: str, names: dict[str, Any]) -> list[dict[str, Any]]:
@@ -76,25 +135,5 @@ def _run(source: str, names: dict[str, Any]) -> list[dict[str, Any]]:
     if isinstance(value, pd.DataFrame) and not isinstance(value.index, pd.RangeIndex):
         value = value.rename_axis([name or " " for name in value.index.names])
     if isinstance(value, pd.DataFrame | alt.TopLevelMixin):
-        shown.append({"frames": [{"blocks": to_json(value)}]})
+        shown.append({"json": json.dumps({"opening": forms.packed({"blocks": to_json(value)})})})
     return shown
-
-
-def _at_rest(page: Page, part: Part) -> dict[str, Any]:
-    fixed = [c for c in part.controls if c is not page.main and page.settings.is_listed(c)]
-    settings = [(control.title, control.shown) for control in fixed]
-    part.view.finish()
-    item = {"frames": [{"blocks": part.view.final()}], "settings": settings}
-    return item | ({"is_dashboard": True, "part": part} if part.is_dashboard else {})
-
-
-def _slider_results(page: Page, part: Part) -> dict[str, Any]:
-    if (slider := page.main) is None:
-        return {}
-    stops = slider.stops(SLOW_STOPS if isinstance(page, Study) and page.drafts else STOPS)
-    position, frames = stops.index(slider.value), []
-    for stop in stops:
-        page.set(**{slider.name: stop})
-        frames.append({"label": slider.shown, "blocks": part.view.final()})
-    about = {"title": slider.title, "help": slider.facts["help"], "last": len(stops) - 1}
-    return {"frames": frames, "slider": about | {"position": position}}

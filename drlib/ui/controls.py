@@ -148,7 +148,7 @@ class Slider(Control):
     step         between its stops; 1 by default
     values       uneven stops, in place of `low` and `high`
     format       a d3 format such as ".0%", or, with `values`, a function from value to label
-    main         it leads on a phone, stays within reach, and lives in the export; False by default
+    main         it leads on a phone, and stays within reach; False by default
     common       the other keywords of Control
     """
 
@@ -196,13 +196,13 @@ class Slider(Control):
         return [self._label(value) for value in values]
 
     def stops(self, most: int) -> list[float]:
-        """Up to about `most` evenly spread positions, the present one among them."""
+        """Up to about `most` evenly spread positions, the present one or two among them."""
         low, high, step = (self.facts[key] for key in ("low", "high", "step"))
         every = self._values or [
             self._tidy(low + n * step) for n in range(int((high - low) / step + 1e-9) + 1)
         ]
         stride = math.ceil((len(every) - 1) / (most - 1)) or 1
-        return sorted({*every[::stride], every[-1], self.value})
+        return sorted({*every[::stride], every[-1], *(self.value if self._pair else [self.value])})
 
     def set(self, value: Any) -> None:
         parts = value.split(",") if isinstance(value, str) else value if self._pair else [value]

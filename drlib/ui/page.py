@@ -10,6 +10,7 @@ import ipywidgets
 from IPython import get_ipython
 from IPython.display import display
 
+from drlib import prepared
 from drlib.errors import InputError
 from drlib.ui.blocks import Blocks
 from drlib.ui.controls import Control, Slider, inputs_of
@@ -49,7 +50,7 @@ class Page:
         presets: Mapping[str, Mapping[str, Any]] | None = None,
         reset: str = "Back to the paper's settings",
     ) -> None:
-        self.name, self.presets, self._reset_label = name, dict(presets or {}), reset
+        self.name, self.presets, self.reset_label = name, dict(presets or {}), reset
         self.parts: dict[str, Part] = {}
         self.main = next((c for c in controls if isinstance(c, Slider) and c.main), None)
         self._controls = controls
@@ -147,7 +148,7 @@ class Page:
         if presets:
             side.insert(0, box(*presets, name="dr-presets"))
         if side:
-            side.append(_button(self._reset_label, self.reset))
+            side.append(_button(self.reset_label, self.reset))
         self._update_toolbar()
         self._show(name, inputs, work, self._controls, side)
 
@@ -173,7 +174,11 @@ class Page:
         with LOCK:
             self.parts[name] = part
             self._toolbar.sliders += sum(isinstance(control, Slider) for control in controls)
-            view.invalidate(now=part.is_dashboard)
+            opening = part.is_dashboard and is_served() and prepared.load(f"opening-{self.name}")
+            if opening and opening["query"] == self.settings.query():
+                view.adopt(opening["blocks"])
+            else:
+                view.invalidate(now=part.is_dashboard)
             if shell := get_ipython():
                 # With no text of its own, since a converted notebook would show that.
                 display(widget._repr_mimebundle_() | {"text/plain": ""}, raw=True)

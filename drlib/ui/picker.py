@@ -144,6 +144,11 @@ class Data(Control):
         """The chosen file, the kind of data wanted, and any column, gaps and answers."""
         return self._entries[self._key], self._kind, {k: v for k, v in self._parts.items() if v}
 
+    @property
+    def menus(self) -> dict[str, Any]:
+        """The dropdowns under the choice of file, such as its "column", by their part of a link."""
+        return dict(self._dropdowns)
+
     def upload(self, file_name: str, content: bytes) -> None:
         """Take `content` as a viewer's file called `file_name`."""
         self.upload_all({file_name: content})

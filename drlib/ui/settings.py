@@ -3,16 +3,16 @@
 import contextlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 from drlib.errors import InputError
+from drlib.links import settings_in
 from drlib.ui.controls import Control, inputs_of
 from drlib.ui.picker import NONE, Data
 from drlib.ui.text import Text
 from drlib.ui.widgets import LOCK, set_visible
 
 LINK_LIMIT = 4000
-NOT_OURS = ("token", "template", "theme", "redirects", "_xsrf", "utm_", "fbclid", "gclid")
 
 
 class Derived(NamedTuple):
@@ -120,8 +120,7 @@ class Settings:
     def open_link(self, query: str) -> list[str]:
         if len(query) > LINK_LIMIT:
             return ["The link is too long to be one of this page's, so it was not used."]
-        pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
-        values = {key: value for key, value in pairs if not key.startswith(NOT_OURS)}
+        values = settings_in(query)
         refused = self._as_shared(values) if values else []
         return [f"Part of the link was not used. {' '.join(refused[:5])}"] if refused else []
 

@@ -60,6 +60,10 @@ class View:
                 self.panel.stale, self.panel.progress = True, None
                 self.panel.ticket = self._new_ticket()
 
+    def adopt(self, blocks: Blocks) -> None:
+        """Show `blocks` that were worked out elsewhere for the present settings."""
+        self._steps, self.panel.blocks = None, blocks
+
     @property
     def is_done(self) -> bool:
         return self._steps is None

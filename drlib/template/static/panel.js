@@ -43,6 +43,7 @@ export function panel(model, el) {
     await mine;
     if (painting !== mine) return;
     painting = null;
+    root.dataset.painted = "";
     refresh();
     root.dispatchEvent(new CustomEvent("drlib:painted", { bubbles: true }));
   }

@@ -14,6 +14,11 @@ async function copy(text) {
   if (!copied) throw new Error("not copied");
 }
 
+async function whenDrawn(el) {
+  const isDrawn = () => el.closest(".dr-dashboard")?.querySelector(".dr-result .dr-panel[data-painted]");
+  while (!isDrawn()) await new Promise((resolve) => setTimeout(resolve, 10));
+}
+
 export function toolbar(model, el) {
   const [notices, said] = [make("div", "mathjax_ignore"), make("span", "dr-said mathjax_ignore")];
   said.setAttribute("role", "status");
@@ -43,6 +48,8 @@ export function toolbar(model, el) {
       document.documentElement.classList.remove("dr-opening");
       model.on("change:query", updateAddress);
       updateAddress();
+      await whenDrawn(el);
+      document.dispatchEvent(new Event("drlib:live"));
     });
     // A slider reports its default as it is first drawn, which would undo the link. So wait for all.
     const open = (tries) => {
