@@ -5,6 +5,7 @@ import errno
 import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from drlib.cli import export, fetch, inspect, lab, replicate, serve
 from drlib.cli.spelling import spell_out_on
@@ -19,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="drlib", description="A study suite on electricity demand response."
     )
+    parser.add_argument("--version", action="version", version=f"drlib {version('drlib')}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for command in (serve, lab, fetch, inspect, replicate, export):
         name = command.__name__.rpartition(".")[2]
@@ -48,6 +50,8 @@ def _is_broken_pipe(error: OSError) -> bool:
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
     """`lab` passes on the flags after --, and any of the form --name=value that it lacks."""
+    if not words:
+        parser.exit(2, parser.format_help())
     if words[:1] != ["lab"]:
         return parser.parse_args(words)
     end = words.index("--") if "--" in words else len(words)

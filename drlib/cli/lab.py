@@ -3,7 +3,6 @@
 import argparse
 import os
 from importlib.util import find_spec
-from pathlib import Path
 
 from drlib.cli.options import add_data, location, use_data
 from drlib.errors import InputError
@@ -11,13 +10,15 @@ from drlib.publishing.copies import copy_homework, copy_notebooks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", nargs="?", type=location, default=Path("drlib-notebooks"))
+    parser.add_argument(
+        "folder", nargs="?", type=location, default="drlib-notebooks", help="default: %(default)s"
+    )
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--without-solutions", action="store_true", help="copies for students")
     kind.add_argument("--homework", action="store_true", help="a teacher's course for nbgrader")
     parser.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
-    parser.add_argument("--no-browser", action="store_true")
-    parser.add_argument("--port", type=int)
+    parser.add_argument("--no-browser", action="store_true", help="print the address instead")
+    parser.add_argument("--port", type=int, help="by default the first free one from 8888")
     parser.add_argument("--allow-root", action="store_true", help="run as root, as in a container")
     add_data(parser)
     parser.epilog = "Flags after -- go to JupyterLab, as in: drlib lab -- --ip=0.0.0.0"
@@ -26,13 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     use_data(options.data)
+    if not 0 <= (options.port or 0) <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {options.port}.")
     try:
         if options.homework:
             kept = copy_homework(options.folder)
         else:
             kept = copy_notebooks(options.folder, solutions=not options.without_solutions)
     except OSError as error:
-        raise InputError(f"Cannot copy the notebooks to {options.folder}: {error}") from None
+        raise InputError(
+            f"Cannot copy the notebooks to {options.folder}: {error.strerror}."
+        ) from None
     for name in kept:
         print(f"Kept your {name}. Rename it to get a fresh copy.")
     print(f"The notebooks are in {options.folder.resolve()}", flush=True)

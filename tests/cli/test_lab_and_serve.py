@@ -1,4 +1,5 @@
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -54,3 +55,16 @@ def test_lab_does_not_take_a_flag_s_value_for_its_folder(tmp_path, capsys, monke
     with pytest.raises(SystemExit):
         main(["lab", "--ip", "127.0.0.1"])
     assert "after --" in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_lab_refuses_a_port_that_cannot_be(tmp_path, capsys):
+    assert main(["lab", str(tmp_path), "--port", "99999"]) == 2
+    assert "from 0 to 65535" in capsys.readouterr().err
+
+
+def test_the_bare_command_lists_the_others_and_knows_its_version(capsys):
+    for words, status in ([], 2), (["--version"], 0):
+        with pytest.raises(SystemExit, match=str(status)):
+            main(words)
+    printed = capsys.readouterr()
+    assert "replicate" in printed.err and re.fullmatch(r"drlib \d+\.\d+\S*\n", printed.out)
