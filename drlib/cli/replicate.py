@@ -19,8 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     use_data(options.data)
     if options.json:
-        rows = [{k: _finite(v) for k, v in asdict(row).items()} for row in replication.rows()]
-        print(json.dumps(rows, indent=2))
+        print(json.dumps([_as_object(row) for row in replication.rows()], indent=2))
         return
     for study, paper in replication.PAPERS.items():
         _print_paper(study, paper)
@@ -60,6 +59,12 @@ def _print_entry(heading: str, *lines: str) -> None:
     print(f"  {heading}")
     for line in filter(None, lines):
         print(textwrap.indent(textwrap.fill(line, 92), " " * 6))
+
+
+def _as_object(row: replication.Row) -> dict[str, object]:
+    """Each row carries its own credit, so that it stays with a row that is quoted alone."""
+    fields = {name: _finite(value) for name, value in asdict(row).items()}
+    return fields | {"credit": replication.credits([row])}
 
 
 def _finite(value: object) -> object:

@@ -14,7 +14,7 @@ from tests.support import REAL_DATA, needs_real_data
 KEYS = [
     *("paper", "item", "published", "computed", "verdict", "note"),
     *("data", "fitted", "test", "unit", "changes_conclusion"),
-    *("kind", "source", "inputs", "slip", "consequence"),
+    *("kind", "source", "inputs", "slip", "consequence", "credit"),
 ]
 ERRORS = {"cba": 3, "cpp": 2, "ces": 4, "aggregator": 5, "flexibility": 0}
 HOURS = pd.date_range("2013-01-01", "2014-02-01", freq="h", inclusive="left")
@@ -65,6 +65,7 @@ def test_json(capsys):
         assert row["verdict"] in list(Verdict)
         assert type(row["published"]) is type(row["computed"])
         assert type(row["fitted"]) is type(row["changes_conclusion"]) is bool
+        assert row["credit"] == ""  # no real series is here
 
 
 def test_text(capsys):
@@ -128,3 +129,6 @@ def test_real_data_changes_no_item_and_no_error(capsys):
     ]
     papers = {row["paper"] for row in real if row["data"] == "real"}
     assert papers == set(PAPERS.values()) - {PAPERS["aggregator"]}
+    credits = {row["paper"]: row["credit"] for row in real if row["data"] == "real"}
+    assert all(credits.values()) and "UK Power Networks" in credits[PAPERS["ces"]]
+    assert not any(row["credit"] for row in real if row["data"] == "paper")
