@@ -1,7 +1,8 @@
 """The errors that drlib raises on bad input, and the checks that every model shares."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import islice
 from numbers import Integral, Real
 from typing import TypeVar, cast
 
@@ -22,8 +23,12 @@ class AmbiguousInput(InputError):
         self.question, self.option, self.choices = question, option, tuple(choices)
 
     def __str__(self) -> str:
-        listed = ", ".join(self.choices[:12]) + (", …" if len(self.choices) > 12 else "")
-        return f"{self.question} Set {self.option} to one of: {listed}."
+        return f"{self.question} Set {self.option} to one of: {first_few(self.choices, 12)}."
+
+
+def first_few(names: Collection[object], most: int) -> str:
+    """A list that is short enough for a message: "a, b, …"."""
+    return ", ".join(map(str, islice(names, most))) + ", …" * (len(names) > most)
 
 
 def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:

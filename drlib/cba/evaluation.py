@@ -1,6 +1,6 @@
 """Settle an event for one household, and decide whether it takes part."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -16,6 +16,7 @@ from drlib.results import Headline
 from drlib.series import as_dates, check_series
 from drlib.series.calendar import Dates
 from drlib.series.clock import When
+from drlib.series.events import Events
 
 HIGHEST_BETA = 1e6
 
@@ -329,7 +330,7 @@ def evaluate(
 def evaluate_many(
     load: pd.Series,
     prices: Prices,
-    events: Iterable[tuple[When, When]],
+    events: Events,
     programme: Programme | str,
     *,
     beta: float = 0.5,
@@ -357,7 +358,7 @@ def evaluate_many(
     check_household(beta, share, form, credit)
     check_flag("alone", alone)
     draws, seed = check_count("draws", draws, 1), check_count("seed", seed)
-    if not isinstance(events, Iterable) or not (spans := check_events(load, list(events))):
+    if not (spans := check_events(load, events)):
         raise InputError("Give at least one event, in a list of (start, end).")
     called = [day for start, end in spans for day in {start.date(), (end - programme.slot).date()}]
     taken = [start for start, _ in spans] if alone else called

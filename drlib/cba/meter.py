@@ -18,6 +18,7 @@ from drlib.series import align, check_series, local_clock, moment, resample_load
 from drlib.series.calendar import Dates
 from drlib.series.checks import describe_period, describe_step
 from drlib.series.clock import DAY, HOUR, LONGEST_DAY, When, event_span
+from drlib.series.events import Events, event_pairs
 
 Span = tuple[pd.Timestamp, pd.Timestamp]
 Prices: TypeAlias = pd.Series | float
@@ -224,15 +225,13 @@ class Meter:
         return event, stamps, notes
 
 
-def check_events(load: pd.Series, events: Sequence[tuple[When, When]]) -> list[Span]:
+def check_events(load: pd.Series, events: Events) -> list[Span]:
     """Each start and end on the load's own clock."""
     index, spans = load.index, []
     opens, step = _origin_and_step(load)
     closes = opens + len(index) * step
-    for when in events:
-        if not isinstance(when, tuple | list) or len(when) != 2:
-            raise InputError(f"An event is a start and an end, not {when!r}.")
-        start, end = event_span(when[0], when[1], index)
+    for pair in event_pairs(events):
+        start, end = event_span(*pair, index)
         if start < opens or end > closes:
             raise InputError(
                 f"The event of {start:%Y-%m-%d %H:%M} is outside the load, which runs from "

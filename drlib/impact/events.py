@@ -1,20 +1,18 @@
-"""Place each event on the meters' clock, with the hours around it and the days that are like it."""
+"""Place each event among the readings, with the hours around it and the days that are like it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.baselines.grid import Grid, is_convertible
+from drlib.baselines.grid import Grid
 from drlib.baselines.selection import mean_of
-from drlib.errors import InputError
-from drlib.series import local_clock, moment
-from drlib.series.clock import HOUR, When, timestamp
+from drlib.impact.listing import listed
+from drlib.series import local_clock
+from drlib.series.clock import HOUR
+from drlib.series.events import Events
 
-Events: TypeAlias = pd.DataFrame | Iterable[tuple[When, When]]
 BEFORE, DURING, AFTER = -1, 0, 1
 LIKE_DAYS = 40
 DAYS_A_DEGREE = 6  # a day 1 °C warmer is as unlike as one this many days further off
@@ -33,6 +31,7 @@ class Event:
     part: np.ndarray  # BEFORE, DURING or AFTER
     like: np.ndarray  # days without an event, the most alike first
     temperature: float
+    uncalled: pd.Index  # the meters that it was not for
     run: int = -1  # the number of its run's first event. A run's like days come in blocks
 
     @property
@@ -54,7 +53,7 @@ class Schedule:
 
 def schedule(events: Events, loads: pd.DataFrame, grid: Grid, around: list[float]) -> Schedule:
     """`around` is the hours before and after. The grid gains the days that the events touch."""
-    table, index, step = _table(events, loads), loads.index, grid.step
+    (table, called, notes), index, step = listed(events, loads), loads.index, grid.step
     before, after = (int(np.ceil(round(hours * (HOUR / step), 6))) for hours in around)
     first = ((table["start"] - index[0]) // step).to_numpy(np.intp)
     last = -((index[0] - table["end"]) // step).to_numpy(np.intp)
@@ -67,22 +66,18 @@ def schedule(events: Events, loads: pd.DataFrame, grid: Grid, around: list[float
         disturbed[slot_of[max(low - before, 0) : max(high + after, 0)]] = True
     grid = replace(grid, event=event_day)
 
-    problems, reached = [], 0
-    for low, high in zip(first, last, strict=True):
+    problems, reached = [], np.zeros(loads.shape[1], np.intp)
+    for low, high, own in zip(first, last, called, strict=True):
         if low < 0 or high > len(index):
             problems.append("the meters' readings do not cover the event")
-        elif low < reached:
+        elif low < reached[own].max():
             problems.append("the event overlaps an earlier one")
         else:
             problems.append("")
-            reached = high
+            reached[own] = high
     kept = np.flatnonzero(np.equal(problems, ""))
 
-    # Hours between two close events go to one of them, so that nothing is counted twice.
-    gaps = first[kept][1:] - last[kept][:-1]
-    tails = np.minimum(after, np.maximum(gaps - before, gaps * after // max(before + after, 1)))
-    lows = first[kept] - np.append(before, np.minimum(before, gaps - tails))[: len(kept)]
-    highs = last[kept] + np.append(tails, after)[: len(kept)]
+    lows, highs = _reach(first[kept], last[kept], called[kept], before, after)
     placed, distances = [], []
     for number, low, high in zip(kept, lows, highs, strict=True):
         rows = np.arange(max(low, 0), min(high, len(index)))
@@ -92,11 +87,31 @@ def schedule(events: Events, loads: pd.DataFrame, grid: Grid, around: list[float
         distance, temperature = _unlikeness(grid, disturbed, slot_of[-1], day, slots, part)
         like = np.argsort(distance, kind="stable")[: min(np.isfinite(distance).sum(), LIKE_DAYS)]
         distances.append(distance)
-        placed.append(Event(int(number), day, rows, slots, part, like, temperature))
+        uncalled = loads.columns[~called[number]]
+        placed.append(Event(int(number), day, rows, slots, part, like, temperature, uncalled))
     uneven = ((last - first) * step != table["end"] - table["start"]).to_numpy()[kept]
-    notes = [*table.attrs.pop("notes"), *_join_runs(grid, placed, np.array(distances))]
+    notes += _join_runs(grid, placed, np.array(distances))
     table = table.assign(problem=problems)
     return Schedule(table, placed, grid, disturbed, before, after, int(uneven.sum()), notes)
+
+
+def _reach(
+    first: np.ndarray, last: np.ndarray, called: np.ndarray, before: int, after: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where the hours around each event begin and end.
+
+    Hours between two close events of a meter go to one of them, so that none is counted twice.
+    """
+    lows, highs = first - before, last + after
+    latest = np.full(called.shape[1], -1)  # each meter's last event so far
+    for event, own in enumerate(called):
+        for earlier in np.unique(latest[own & (latest >= 0)]):
+            gap = first[event] - last[earlier]
+            tail = min(after, max(gap - before, gap * after // max(before + after, 1)))
+            highs[earlier] = min(highs[earlier], last[earlier] + tail)
+            lows[event] = max(lows[event], last[earlier] + tail)
+        latest[own] = event
+    return lows, highs
 
 
 def _join_runs(grid: Grid, events: list[Event], distances: np.ndarray) -> list[str]:
@@ -130,57 +145,6 @@ def _join_runs(grid: Grid, events: list[Event], distances: np.ndarray) -> list[s
         "to test so long a run. The intervals are likely to be too narrow."
     )
     return [note] * bool(untested)
-
-
-def _table(events: Events, loads: pd.DataFrame) -> pd.DataFrame:
-    form = "events must be (start, end) pairs, or a table with those columns as read_events gives."
-    attrs, notes = getattr(events, "attrs", {}), []
-    unused = list(attrs.get("unused", ()))
-
-    def placed(when: When, name: str) -> pd.Timestamp:
-        time = timestamp(when, name)
-        exact = is_convertible(time.tz, attrs, loads)
-        if loads.index.tz is None and str(time.tz) == "UTC":
-            raise InputError(
-                "The events are in UTC, but the meters have no time zone. Which clock are the "
-                "meters on? Give their time zone, or write the events on their clock with no zone."
-            )
-        if loads.index.tz is None and time.tz is not None and not attrs.get("zone_inferred"):
-            notes.append(
-                "The events have a time zone and the meters have none. The events' times are "
-                "taken as written, on the meters' clock."
-            )
-        elif time.tz is None and str(loads.index.tz) == "UTC":
-            notes.append("The events have no time zone. They are taken as UTC, like the meters.")
-        return moment(time if exact else time.tz_localize(None), loads.index)
-
-    if isinstance(events, pd.DataFrame):
-        if not {"start", "end"} <= set(events):
-            raise InputError(form)
-        unused += [name for name in events if name not in ("start", "end")]
-        events = zip(events["start"], events["end"], strict=True)
-    if isinstance(events, str) or not isinstance(events, Iterable):
-        raise InputError(form)
-    spans = []
-    for number, pair in enumerate(events, 1):
-        if isinstance(pair, str) or not np.iterable(pair) or len(times := list(pair)) != 2:
-            raise InputError(form)
-        start = placed(times[0], f"The start of event {number}")
-        end = placed(times[1], f"The end of event {number}")
-        if end <= start:
-            raise InputError(f"The event of {start:%Y-%m-%d %H:%M} must end after it starts.")
-        spans.append((start, end))
-    if not spans:
-        raise InputError("There is no event to measure. Choose some events in the meters' period.")
-    if unused:
-        notes.append(
-            f"These columns of the events are not used: {', '.join(map(str, unused))}. Every row "
-            "counts as an event for every meter, so remove any that was cancelled or was not for "
-            "them all."
-        )
-    table = pd.DataFrame(sorted(spans), columns=["start", "end"])
-    table.attrs["notes"] = list(dict.fromkeys(notes))
-    return table
 
 
 def _unlikeness(

@@ -15,13 +15,14 @@ from drlib.baselines.grid import Grid
 from drlib.baselines.selection import mean_of
 from drlib.errors import InputError, check_count, check_number
 from drlib.impact import intervals
-from drlib.impact.events import BEFORE, LIKE_DAYS, Events, Schedule, schedule
+from drlib.impact.events import BEFORE, LIKE_DAYS, Schedule, schedule
 from drlib.impact.methods import Method, control_load, fits_a_rule, has_temperature
 from drlib.impact.outcome import Impact
 from drlib.impact.overlap import subgroups
 from drlib.impact.tally import Tally
 from drlib.series.calendar import Dates
 from drlib.series.checks import as_portfolio, check_portfolio, describe_period
+from drlib.series.events import Events
 
 READINGS_A_CHUNK = 1_000_000
 METERS_TRIED = 40  # to choose a method
@@ -50,7 +51,8 @@ def measure(
     """What each meter delivered in each event, with intervals.
 
     loads        kWh an interval: a Series, or a DataFrame with a column a meter
-    events       (start, end) pairs on the meters' clock, or what `drlib.read_events` gives
+    events       (start, end) pairs on the meters' clock, or what `drlib.read_events` gives. A
+                 table's `meter` column keeps each row to the meter that it names
     method       a key of METHODS, or a `baselines.Rule`. The default, "best", takes the control
                  group if there is one. Otherwise it takes "regression", or "learned_early" if that
                  errs clearly less on the like days
@@ -92,7 +94,7 @@ def measure(
     parts = in_chunks(Tally.of, loads, (plan, chosen), size, executor, progress)
     if tally is None or progress or executor:
         tally = Tally.joined(list(parts))
-    problems = _problems(plan, chosen, tally)
+    problems = _problems(plan, chosen, tally, loads.columns)
     if np.isnan(tally.baseline - tally.metered).all():
         raise InputError(f"Nothing could be measured: {'; '.join(np.unique(problems))}.")
 
@@ -212,7 +214,7 @@ def _contest(loads: pd.DataFrame, plan: Schedule) -> tuple[Method, Tally | None,
     return methods[wins], tallies[wins] if sample.shape == loads.shape else None, [note] * wins
 
 
-def _problems(plan: Schedule, method: Method, tally: Tally) -> np.ndarray:
+def _problems(plan: Schedule, method: Method, tally: Tally, meters: pd.Index) -> np.ndarray:
     lacking = "it has too few readings on like days without events"
     by_rule = method.rule and method.key != "learned_early"
     if by_rule:
@@ -228,6 +230,8 @@ def _problems(plan: Schedule, method: Method, tally: Tally) -> np.ndarray:
     problems[np.isnan(tally.baseline)] = lacking
     problems[np.isnan(tally.metered)] = "the meter lacks readings in the event"
     problems[tally.outage] = "the meter reads zero all day, which is taken for an outage"
+    for event in plan.events:
+        problems[meters.isin(event.uncalled), event.number] = "the event was not for this meter"
     return np.where(of_event != "", of_event, problems)
 
 

@@ -43,7 +43,7 @@ class Tally:
             day = np.union1d(event.slots, np.arange(grid.slots_a_day))
             silent[:, n] = _oddly_zero(grid, event, event.window)
             outage[:, n] = _oddly_zero(grid, event, day) & (len(day) > len(event.window))
-            used = np.where(outage[:, n, None], np.nan, used)
+            used[outage[:, n] | loads.columns.isin(event.uncalled)] = np.nan
             baseline[:, n], metered[:, n] = found[:, 0, during].sum(-1), used[:, during].sum(-1)
             extra = used - found[:, 0]
             whole = ~np.isnan(extra).any(axis=-1)

@@ -10,7 +10,7 @@ from drlib.reading import vocabulary as words
 from drlib.reading.publishers import by_header
 from drlib.reading.tables.delimited import locate
 from drlib.reading.tables.encodings import to_utf8
-from drlib.reading.values.events import MOST_LEVELS
+from drlib.reading.values.event_flags import MOST_LEVELS
 from drlib.reading.values.roles import unit_in_header
 from drlib.reading.values.units import parse_unit
 

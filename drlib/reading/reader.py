@@ -20,7 +20,7 @@ from drlib.reading.tables.table import NothingHere, Table
 from drlib.reading.times.columns import find_times
 from drlib.reading.times.day_rows import unfold_days
 from drlib.reading.times.undated_rows import dated_rows
-from drlib.reading.values import events
+from drlib.reading.values import event_flags, event_lists
 from drlib.reading.values.series import build
 from drlib.reading.values.units import parse_unit
 from drlib.series import step_of
@@ -79,14 +79,14 @@ def understand(table: Table, options: Options, limits: Limits, name: str) -> Rea
     """Steps 2 and 3: a table's times, then its values."""
     is_events = options.kind == "events"
     if is_events:
-        if found := events.listed(table, options):
+        if found := event_lists.listed(table, options):
             return found
-        table, options = events.with_flag(table, options)
+        table, options = event_flags.with_flag(table, options)
     publisher = identify(table)
     table = replace(unfold_days(table) or table, decimal=table.decimal or publisher.decimal)
     table, times = dated_rows(table, find_times(table, options, publisher))
     found = build(table, times, options, publisher, limits, name)
-    return events.from_runs(found, options.above) if is_events else found
+    return event_flags.from_runs(found, options.above) if is_events else found
 
 
 def _attempt(

@@ -70,7 +70,8 @@ class Reading:
         return facts | {"roles": dict(self.roles), "notes": list(self.notes)}
 
     def _of_events(self) -> dict[str, Any]:
-        start, end = self.values["start"], self.values["end"]
+        spans = self.values.drop_duplicates(["start", "end"])  # there may be a row for each meter
+        start, end = spans["start"], spans["end"]
         return {
             "timezone": None if start.dt.tz is None else str(start.dt.tz),
             "events": len(start),

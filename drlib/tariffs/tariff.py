@@ -1,6 +1,6 @@
 """One type for every retail tariff."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Real
 from typing import Any, Protocol, TypeAlias, cast
@@ -12,7 +12,8 @@ from drlib.errors import InputError, check_choice, check_count, check_kind, chec
 from drlib.series import as_dates, check_series, moment, national_holidays
 from drlib.series.alignment import prices_for
 from drlib.series.calendar import Dates
-from drlib.series.clock import TimeOfDay, When, hour_of_day, timestamp
+from drlib.series.clock import TimeOfDay, hour_of_day
+from drlib.series.events import Events, event_pairs
 from drlib.tariffs.parts import (
     Calendar,
     Demand,
@@ -62,7 +63,7 @@ class Tariff:
     tiers: Tiers = ()
     tiers_per: str = "month"
     wholesale: pd.Series | None = None
-    events: Iterable[tuple[When, When]] | pd.DataFrame = ()
+    events: Events = ()
     event_price: float | None = None
     demand: Sequence[Demand] = ()
     demand_minutes: int | None = None
@@ -275,15 +276,8 @@ def _periods(periods: Any) -> tuple[Period, ...]:
     return tuple(Period(price, hours=hours) for hours, price in periods.items())
 
 
-def _events(events: Any) -> tuple[tuple[pd.Timestamp, pd.Timestamp], ...]:
-    if isinstance(events, pd.DataFrame) and {"start", "end"} <= set(events):
-        events = zip(events["start"], events["end"], strict=True)
-    spans = []
-    for span in listed("events", events):
-        if not isinstance(span, tuple | list) or len(span) != 2:
-            raise InputError("events must be (start, end) pairs, or a table with those columns.")
-        start, end = timestamp(span[0], "An event's start"), timestamp(span[1], "An event's end")
+def _events(events: Events) -> tuple[tuple[pd.Timestamp, pd.Timestamp], ...]:
+    for start, end in (spans := event_pairs(events)):
         if (start.tz is None) != (end.tz is None) or end <= start:
             raise InputError(f"The event at {start} must end later, on the same clock.")
-        spans.append((start, end))
     return tuple(spans)

@@ -47,14 +47,6 @@ def test_events_in_utc_need_the_meters_zone():
     assert "taken as UTC" in " ".join(impact.measure(loads.tz_localize("UTC"), EVENTS).notes)
 
 
-def test_columns_of_the_events_that_are_not_used_are_named():
-    file = b"meter,date,start,end,status\na,2024-02-06,17:00,19:00,cancelled\n"
-    assert "Not used: meter, status." in " ".join(drlib.reading.read(file, kind="events").notes)
-    table = pd.DataFrame(EVENTS, columns=["start", "end"]).assign(meter="a", status="ok")
-    for events in (drlib.read_events(file), table):
-        assert "not used: meter, status." in " ".join(impact.measure(steady(), events).notes)
-
-
 def test_a_day_of_zeros_is_not_paid_and_an_event_of_zeros_has_a_note():
     loads = steady()
     loads.loc["2024-02-06", "a"] = 0
@@ -83,3 +75,39 @@ def test_methods_are_compared_on_the_same_pairs():
     table = impact.by_method(loads, events, ["regression", "nebef_mean_10"])
     assert table["measured"].tolist() == [6, 4] and table["compared"].tolist() == [4, 4]
     assert table["reduction_kwh"].tolist() == pytest.approx([12, 12])
+
+
+def test_a_cancelled_event_is_not_measured_and_other_columns_are_named():
+    table = pd.DataFrame(EVENTS, columns=["start", "end"])
+    table = table.assign(status=["Cancelled", "done"], reason="cold")
+    loads = scaled(steady(), EVENTS[1:], 0.5)
+    result = impact.measure(loads, drlib.read_events(table.to_csv(index=False).encode()))
+    assert result.by_event["start"].tolist() == [EVENTS[1][0]]
+    assert result.summary()["share"] == pytest.approx(0.5)
+    assert "Left out as cancelled: 1 row" in result.notes[0]
+    assert "not used: reason." in result.notes[1]
+    for unread in (table, table.drop(columns="status").assign(cancelled=[True, False])):
+        with pytest.raises(InputError, match="marks some as cancelled"):
+            impact.measure(loads, unread)
+        with pytest.raises(InputError, match="marks some as cancelled"):
+            drlib.tariffs.Tariff(events=unread, event_price=1)
+
+
+def test_each_meter_is_measured_and_paid_for_its_own_events_alone():
+    (early,), (late,), (shared,) = at(["2024-02-06"]), at(["2024-02-06"], 18), at(["2024-02-15"])
+    rows = [(*early, "A"), (*late, "b"), (*shared, "a"), (*shared, "b"), (*early, "gone")]
+    events = drlib.read_events(pd.DataFrame(rows, columns=["start", "end", "Site ID"]))
+    own = {"a": [early, shared], "b": [late, shared]}
+    loads = pd.DataFrame({f"{m}_kwh": scaled(steady()[m], own[m], 0.5) for m in own})
+    result = impact.measure(loads, events, chunk=1).settle(1)
+    assert result.by_event["meters"].tolist() == [1, 1, 2]
+    assert result.by_meter["reduction_kwh"].tolist() == pytest.approx([4, 8])
+    assert result.summary()[["pay", "net_kwh", "share"]].tolist() == pytest.approx([12, 12, 0.5])
+    assert set(result.skipped["problem"]) == {"the event was not for this meter"}
+    assert "meters that are not here (gone)" in " ".join(result.notes)
+    assert impact.measure(loads, events.assign(meter=None)[-1:]).skipped.empty
+    alone = impact.measure(loads["b_kwh"].rename("load"), events[events["meter"] == "b"])
+    assert alone.summary()["reduction_kwh"] == pytest.approx(8)
+    assert "b, which is taken to be the one meter" in alone.notes[0]
+    with pytest.raises(InputError, match="are for A, gone, b, …, but the meters are x, y"):
+        impact.measure(loads.set_axis(["x", "y"], axis=1), events)

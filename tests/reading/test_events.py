@@ -65,6 +65,38 @@ def test_a_list_of_events(header, row):
     assert pairs(read_events("\n".join([header, *rows]).encode())) == EVENTS
 
 
+def with_status(header, *cells):
+    rows = [f"{a},{b},{cell}" for (a, b), cell in zip(EVENTS * 2, cells, strict=False)]
+    return "\n".join([f"start,end,{header}", *rows]).encode()
+
+
+@pytest.mark.parametrize(
+    ("header", "off", "on"),
+    [
+        ("status", "CANCELED", "completed"),
+        ("Remarks", "called off", ""),
+        ("Statut", "annulé", "réalisé"),
+        ("is_cancelled", "True", "False"),
+        ("Cancelled", "1", ""),
+    ],
+)
+def test_cancelled_events_are_left_out(header, off, on):
+    assert pairs(read_events(with_status(header, off, on))) == EVENTS[1:]
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (["done", "not cancelled"], "Line 3, status: 'not cancelled' may mean"),
+        (["planned", "planned", "cancelled"], "Line 4 cancels an event that another row"),
+        (["cancelled", "cancelled"], "Every event"),
+    ],
+)
+def test_a_doubtful_status_is_refused(cells, message):
+    with pytest.raises(InputError, match=message):
+        read_events(with_status("status", *cells))
+
+
 def test_events_from_other_sources():
     frame = pd.DataFrame(EVENTS, columns=["start", "end"])
     assert pairs(read_events(workbook(a=[["From", "To"], *map(list, EVENTS)]))) == EVENTS

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from drlib.errors import first_few
 from drlib.reading import vocabulary
 from drlib.reading.limits import Limits
 from drlib.reading.tables.numbers import written_with
@@ -49,7 +50,7 @@ def stack(tables: dict[str, Table], limits: Limits) -> Table:
             ]
         return pd.concat(pieces, ignore_index=True)
 
-    listed = ", ".join(list(tables)[:3]) + ", …" * (len(tables) > 3)
+    listed = first_few(tables, 3)
     return replace(
         first,
         columns=[column(name) for name in first.names],

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from drlib.errors import AmbiguousInput, InputError
+from drlib.errors import AmbiguousInput, InputError, first_few
 from drlib.reading import vocabulary as words
 from drlib.reading.options import PLUS
 from drlib.reading.publishers import Publisher
@@ -85,8 +85,7 @@ def _explain(
         notes.append(f"{meant} is read as the load, though its name suggests something else.")
     for verdict in dict.fromkeys(asides.values()) if kind == "load" else ():
         names = [name for name in asides if asides[name] == verdict]
-        listed = ", ".join(names[:6]) + ", …" * (len(names) > 6)
-        notes.append(f"Not counted as a meter: {listed} ({verdict}).")
+        notes.append(f"Not counted as a meter: {first_few(names, 6)} ({verdict}).")
 
 
 def _by_name(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from drlib.errors import AmbiguousInput
+from drlib.errors import AmbiguousInput, first_few
 from drlib.reading import vocabulary as words
 from drlib.reading.options import Options, parts_of
 from drlib.reading.publishers import Publisher
@@ -51,7 +51,7 @@ def select(
     free = [c for c in columns if c.role not in (Role.TIME, Role.UNIT)]
     wanted = parts_of(options.column, [c.name for c in free])
     asked = [c for c in free if c.name in wanted and table.columns[c.position].dtype.kind in "Oiuf"]
-    if kind == "events":  # `events` has chosen the flag
+    if kind == "events":  # `event_flags` has chosen the flag
         flags = asked or [c for c in columns if c.role is Role.FLAG]
         return Selection(kind, {c.position: FLAG for c in flags})
     candidates = asked or _candidates(table, columns, kind, publisher)
@@ -72,7 +72,7 @@ def select(
         found.notes.append("The file names no currency. Set unit, such as EUR/MWh, to give it one.")
     unread = [c for c in columns if c.has_numbers and c.position not in found.units and not asked]
     if left := [c for c in unread if not c.unit or c.role not in (*FLOWS, Role.PRICE)]:
-        listed = ", ".join(f"{c.name} ({c.role})" for c in left[:6]) + ", …" * (len(left) > 6)
+        listed = first_few([f"{c.name} ({c.role})" for c in left], 6)
         found.notes.append(f"Left out, with nothing to show that it is {kind}: {listed}.")
     found.by_row = [n for n in found.by_row if n in found.units]
     found.unit_column = found.unit_column if found.by_row else None
