@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 from numbers import Integral, Real
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -103,3 +103,16 @@ def check_choice(name: str, value: object, choices: Sequence[str]) -> str:
 def look_up(name: str, key: object, table: Mapping[str, T]) -> T:
     """Return the entry of `table` that the user named."""
     return table[check_choice(name, key, list(table))]
+
+
+def check_pair(name: str, pair: object, wanted: str = "a pair of values") -> tuple[Any, Any]:
+    """Return the two values of `pair`. An error says what is `wanted`."""
+    values = pair.tolist() if isinstance(pair, np.ndarray) else pair
+    if not isinstance(values, tuple | list) or len(values) != 2:
+        raise InputError(f"{name} must be {wanted}, not {pair!r:.60}.")
+    return values[0], values[1]
+
+
+def keep(frozen: object, name: str, value: object) -> None:
+    """Store a dataclass's field in its checked form."""
+    object.__setattr__(frozen, name, value)

@@ -9,7 +9,8 @@ import pytest
 from drlib.locations import PACKAGE
 
 PLACES = {"locations", "prepared"}
-BASE = PLACES | {"errors", "lazy", "links", "words", "cheapest", "series", "tariffs", "results"}
+SUMS = {"arrays", "cheapest", "discounting"}
+BASE = PLACES | SUMS | {"errors", "lazy", "links", "words", "series", "tariffs", "results"}
 MODELS = {
     "baselines",
     "cba",

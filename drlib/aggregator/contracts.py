@@ -13,6 +13,7 @@ from drlib.errors import (
     check_flag,
     check_kind,
     check_number,
+    keep,
     look_up,
 )
 
@@ -135,8 +136,8 @@ class Operator:
         if not isinstance(self.durations, tuple | list) or not self.durations:
             raise InputError("durations must list the hours an order may last, such as (4, 8, 12).")
         hours = tuple(check_count("A duration", duration, 1, 24) for duration in self.durations)
-        object.__setattr__(self, "durations", hours)
-        object.__setattr__(self, "pause", check_count("The pause", self.pause, 0, 16))
+        keep(self, "durations", hours)
+        keep(self, "pause", check_count("The pause", self.pause, 0, 16))
         check_flag("shuffle", self.shuffle)
         check_choice("last order", self.last_order, ["exact", "whole_hours"])
         check_kind("tolerance", self.tolerance, Tolerance)
@@ -167,7 +168,7 @@ class Response:
         check_number("The share of gamers", self.gamers, 0, 1)
         check_number("The payback", self.payback, 0, 2)
         hours = check_count("payback_hours", self.payback_hours, 1, 24)
-        object.__setattr__(self, "payback_hours", hours)
+        keep(self, "payback_hours", hours)
 
 
 _FOURTEEN = [

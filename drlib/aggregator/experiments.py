@@ -10,6 +10,7 @@ import pandas as pd
 from drlib.aggregator.contracts import Contract, Operator, Response
 from drlib.aggregator.engine import RUNS_PER_DATA_SET, Setting, Turn, play, set_up
 from drlib.aggregator.portfolios import HISTORY_DAYS, YEAR_DAYS, Portfolio
+from drlib.arrays import divide
 from drlib.errors import InputError, check_choice, check_count, check_kind
 from drlib.results import Headline, Result
 
@@ -94,7 +95,7 @@ class Outcome(Result):
             penalties=fines,
             obedient_penalties=obedient,
             profit=pay - fines,
-            revenue_per_order=(pay - fines) / np.where(ordered > 0, ordered, np.nan),
+            revenue_per_order=divide(pay - fines, ordered),
         )
 
     def with_penalty(self, penalty: float) -> "Outcome":

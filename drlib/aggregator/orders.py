@@ -6,6 +6,7 @@ import numpy as np
 
 from drlib.aggregator.contracts import Operator
 from drlib.aggregator.portfolios import BLOCK_DAYS, HISTORY_DAYS
+from drlib.arrays import flagged_first
 from drlib.baselines import Rule, from_history
 from drlib.baselines.selection import fills_a_window
 
@@ -47,8 +48,7 @@ def days_back(was_order: np.ndarray, day: np.ndarray) -> np.ndarray:
     """How long ago each run's last 45 days without an order were, newest first, padded with 0."""
     ago = np.arange(1, HISTORY_DAYS + 1)
     skipped = np.take_along_axis(was_order, day[:, None] - ago, axis=1)
-    free_first = np.argsort(skipped, axis=1, kind="stable")
-    return np.take_along_axis(np.where(skipped, 0, ago), free_first, axis=1)
+    return flagged_first(ago, ~skipped, 0)
 
 
 def baselines(load: np.ndarray, rows: np.ndarray, ago: np.ndarray, rule: Rule | None) -> np.ndarray:

@@ -11,7 +11,8 @@ from drlib.appraisal.markets import MARKETS, Input, Market, own_market
 from drlib.appraisal.outcome import Appraisal, appraise
 from drlib.appraisal.scarcity import call_events, forecast_load
 from drlib.appraisal.shifts import PROGRAMMES, Year, prepare, typical_home
-from drlib.appraisal.standard_tests import TESTS, cost_tests, present_value
+from drlib.appraisal.standard_tests import TESTS, cost_tests
+from drlib.discounting import present_value
 
 __all__ = [
     "MARKETS",

@@ -9,10 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from drlib import ces, compare, cpp, series, words
+from drlib import ces, compare, series, words
 from drlib.appraisal.evidence import FITTED_RATIOS, peak_cut
 from drlib.appraisal.scarcity import SCARCE_HOURS, call_events, forecast_load
-from drlib.compare.footing import DEAR, PAYBACK, PEAK_HOURS, elasticity_of
+from drlib.compare.footing import (
+    DEAR,
+    elasticity_of,
+    in_events,
+    in_highest_run,
+)
+from drlib.compare.programmes import peak_events
 from drlib.errors import InputError, check_kind, check_number
 
 
@@ -207,27 +213,16 @@ def _season(net: pd.Series, holidays: pd.DatetimeIndex) -> np.ndarray:
     months = max(SEASONS, key=lambda season: net[np.isin(month, season)].quantile(0.95))
     days = np.isin(month, months) & series.working_days(net.index, holidays)
     by_hour = net[days].groupby(hour[days]).quantile(0.9).reindex(range(24)).fillna(0).to_numpy()
-    first = np.argmax(sum(np.roll(by_hour, -n) for n in range(PEAK_HOURS)))
-    return days & ((hour - first) % 24 < PEAK_HOURS)
+    return days & in_highest_run(hour, by_hour)
 
 
 def _events(
     setting: compare.Setting, home: pd.Series, starts: pd.DatetimeIndex, duration: int
 ) -> dict[str, Shift]:
     """Critical peaks as in `compare`, and a rebate that makes a kWh in an event just as dear."""
-    first = home.index.get_indexer(starts)
-    during = np.isin(np.arange(len(home)), first[:, None] + np.arange(duration))
+    during = in_events(home.index, starts, duration)
     imports, extra = home.clip(lower=0), (DEAR - 1) * setting.flat
-    plan = cpp.evaluate(
-        home,
-        setting.wholesale,
-        starts,
-        base_rate=setting.flat,
-        elasticity=-peak_cut(DEAR) / (DEAR - 1),
-        peak_rate=DEAR * setting.flat,
-        duration=duration,
-        payback=PAYBACK,
-    )
+    plan = peak_events(setting, home, peak_cut(DEAR), starts, duration)
     discount = extra * imports[during].sum() / imports[~during].sum()
     priced = Shift((home - plan.load).to_numpy(), np.where(during, extra, -discount), DEAR)
     return {

@@ -5,9 +5,8 @@ from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from drlib.errors import InputError, check_choice, check_count, check_number, check_numbers
+from drlib.errors import InputError, check_choice, check_number
 
 Tests = Mapping[str, Mapping[str, float]]
 
@@ -82,15 +81,3 @@ def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
         check_choice("item", item, ITEMS): check_number(f"The weight of {item}", weight, -1, 1)
         for item, weight in weights.items()
     }
-
-
-def present_value(flows: ArrayLike, rate: float, *, per_year: int = 1) -> float:
-    """What a run of amounts is worth today. The first falls today, and is not discounted.
-
-    flows     an amount for each period
-    rate      the discount rate a year, such as 0.035; a real rate for amounts in today's prices
-    per_year  the periods in a year, at each of which the rate compounds; 1 by default
-    """
-    amounts = check_numbers("flows", flows)
-    each = check_number("rate", rate, 0, 1) / check_count("per_year", per_year, 1)
-    return float(amounts @ (1 + each) ** -np.arange(len(amounts)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from drlib.appraisal.capacity import credit_a_home
 from drlib.appraisal.shifts import Shift, Year
+from drlib.discounting import discount_factors
 
 NETWORK_HOURS, METER_YEARS = 150, 15
 MARKUPS = 1, 1.5, 2, 3, 6, 100  # real-time pricing is exact at these, and interpolated between
@@ -72,7 +73,7 @@ def _ledger(year: Year, key: str, shift: Shift, design: Design, x: Columns) -> C
     movers = response * (volunteers * lift + passive * x["passive"])
 
     age = np.arange(x["years"].max())
-    discounted = (age < x["years"][:, None]) / (1 + x["discount"][:, None]) ** age
+    discounted = (age < x["years"][:, None]) * discount_factors(x["discount"], len(age))
     remaining = (1 - x["drop_out"][:, None]) ** age
     stay_years = (discounted * remaining).sum(axis=1)
     mover_years, sizes = movers * stay_years, movers[:, None] * remaining
@@ -90,7 +91,7 @@ def _ledger(year: Year, key: str, shift: Shift, design: Design, x: Columns) -> C
     unused = mover_years * dearer * year.setting.flat * shift.fall.sum()
     joining = x["notify"] if design.by_default else x["recruit"]
     # A meter outlives the programme, so only the years that the programme uses are charged.
-    meter_life = ((1 + x["discount"][:, None]) ** -np.arange(METER_YEARS)).sum(axis=1)
+    meter_life = discount_factors(x["discount"], METER_YEARS).sum(axis=1)
     meter_used = np.minimum(discounted.sum(axis=1) / meter_life, 1)
     return {
         "energy": energy,

@@ -10,13 +10,13 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
+from drlib.arrays import mean_of
 from drlib.baselines import engine
 from drlib.baselines.chunks import in_chunks
 from drlib.baselines.estimation import ignored_temperature
 from drlib.baselines.grid import Grid
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Rule
-from drlib.baselines.selection import mean_of
 from drlib.errors import InputError, check_choice, check_flag
 from drlib.series import as_dates, check_portfolio, check_series, resample_load, step_of
 from drlib.series.calendar import Dates

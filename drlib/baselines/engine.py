@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drlib.arrays import flagged_first, mean_of
 from drlib.baselines import learned, regression
 from drlib.baselines.grid import Grid
 from drlib.baselines.rules import Adjustment, Rule
-from drlib.baselines.selection import Selection, average, mean_of, select
+from drlib.baselines.selection import Selection, average, select
 
 
 @dataclass(frozen=True)
@@ -88,9 +89,7 @@ def history(grid: Grid, days: np.ndarray, slots: Slots, wanted: np.ndarray, rule
         listed &= listed.cumsum(axis=1) <= rule.pool
     if rule.top_up == "event":
         listed |= alike & grid.event[earlier]
-    order = np.argsort(~listed, axis=1, kind="stable")[:, : max(listed.sum(axis=1).max(), 1)]
-    like = np.take_along_axis(np.where(listed, earlier, -1), order, axis=1)
-
+    like = flagged_first(earlier, listed, -1)[:, : max(listed.sum(axis=1).max(), 1)]
     # Whatever belongs to a day is worked out once for each, then looked up for each event.
     every_day = np.append(np.arange(len(grid.dates)), -1)
     window = grid.read(every_day, slots.window)

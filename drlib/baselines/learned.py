@@ -7,9 +7,9 @@ earlier days says how far to trust each clue. Arrays are (meter, day, slot).
 
 import numpy as np
 
+from drlib.arrays import divide, mean_of
 from drlib.baselines.grid import Grid
 from drlib.baselines.rules import Rule
-from drlib.baselines.selection import mean_of
 
 HOURS_READ = 3
 # Half-lives, in days: of the usual load, the recent load, the weekday's load, and the fit.
@@ -141,9 +141,8 @@ def _fade(age: np.ndarray, half_life: float) -> np.ndarray:
 def _mean(weights: np.ndarray, values: np.ndarray) -> np.ndarray:
     known = ~np.isnan(values)
     total = weights @ known.astype(float)
-    return weights @ np.where(known, values, 0) / np.where(total > 0, total, np.nan)
+    return divide(weights @ np.where(known, values, 0), total)
 
 
 def _over(values: np.ndarray, slots: np.ndarray | slice) -> np.ndarray:
-    part = values[..., slots]
-    return mean_of(part, ~np.isnan(part))[..., None]
+    return mean_of(values[..., slots])[..., None]

@@ -7,6 +7,7 @@ not fit occupied and unoccupied hours apart.
 
 import numpy as np
 
+from drlib.arrays import divide
 from drlib.baselines.grid import Grid
 from drlib.baselines.rules import Rule
 
@@ -41,7 +42,7 @@ def predict(grid: Grid, days: np.ndarray, slots: np.ndarray, rule: Rule) -> np.n
             like = np.take_along_axis(np.where(alike, earlier, -1), order, axis=1)
             load = grid.read(like, slots[part] % grid.slots_a_day)
             weight = weights[order][..., None] * ~np.isnan(load)
-            fitted[..., part] = _divide((np.nan_to_num(load) * weight).sum(2), weight.sum(2))
+            fitted[..., part] = divide((np.nan_to_num(load) * weight).sum(2), weight.sum(2))
     else:
         fits = [_fit(grid, d, e, weights, slots) for d, e in zip(days, earlier, strict=True)]
         fitted = np.stack(fits, axis=1)
@@ -69,7 +70,7 @@ def _fit(
         table = np.column_stack([load, terms])[known]
         weight, when = weights.repeat(grid.slots_a_day)[known], time[known]
         sums = np.column_stack([np.bincount(when, weight * column, a_week) for column in table.T])
-        means = _divide(sums, np.bincount(when, weight, a_week)[:, None])
+        means = divide(sums, np.bincount(when, weight, a_week)[:, None])
         spread = (table - means[when]) * np.sqrt(weight)[:, None]
         spread[:, 1:] = spread[:, 1:].round(9)  # a steady temperature must explain nothing
         slopes = np.linalg.lstsq(spread[:, 1:], spread[:, 0])[0]
@@ -83,7 +84,3 @@ def _terms(heat: np.ndarray, knots: np.ndarray) -> np.ndarray:
 
 def _weekday(grid: Grid, days: np.ndarray) -> np.ndarray:
     return grid.weekday[np.clip(days, 0, len(grid.dates) - 1)]
-
-
-def _divide(total: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    return total / np.where(weight > 0, weight, np.nan)

@@ -10,6 +10,7 @@ from drlib.errors import (
     check_flag,
     check_number,
     check_numbers,
+    keep,
 )
 
 Span = tuple[float, float]
@@ -33,16 +34,16 @@ class Days:
     weights: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "latest", check_count("The days ranked", self.latest, 1, 366))
+        keep(self, "latest", check_count("The days ranked", self.latest, 1, 366))
         check_choice("pick", self.pick, ["highest", "middle"])
         for field, name in [("keep", "The days kept"), ("minimum", "The minimum of days")]:
             if (count := getattr(self, field)) is not None:
-                object.__setattr__(self, field, check_count(name, count, 1, self.latest))
+                keep(self, field, check_count(name, count, 1, self.latest))
         if self.weights is not None:
             weights = tuple(check_numbers("weights", self.weights, 0).tolist())
             if len(weights) != self.kept or not weights[0]:
                 raise InputError(f"Give {self.kept} weights, newest first, the first above zero.")
-            object.__setattr__(self, "weights", weights)
+            keep(self, "weights", weights)
 
     @property
     def kept(self) -> int:
@@ -99,7 +100,7 @@ class Adjustment:
         for field in ("before", "after", "limits"):
             if (span := getattr(self, field)) is not None or field == "before":
                 pair = check_numbers(field, span, 0, 24, count=2)
-                object.__setattr__(self, field, tuple(pair.tolist()))
+                keep(self, field, tuple(pair.tolist()))
         if self.floor is not None:
             check_number("The adjustment's floor", self.floor)
         if self.before[0] <= self.before[1]:
@@ -164,9 +165,9 @@ class Rule:
             value = getattr(self, field)
             if not isinstance(value, kind) and (value is not None or field == "days"):
                 raise InputError(f"{field} must be a baselines.{kind.__name__}, not {value!r}.")
-        object.__setattr__(self, "lookback", check_count("lookback", self.lookback, 1, 730))
+        keep(self, "lookback", check_count("lookback", self.lookback, 1, 730))
         if self.pool is not None:
-            object.__setattr__(self, "pool", check_count("pool", self.pool, self.days.latest))
+            keep(self, "pool", check_count("pool", self.pool, self.days.latest))
         check_flag("skip_eves", self.skip_eves)
         check_flag("skip_clock_changes", self.skip_clock_changes)
         check_number("flank", self.flank, 1 / 60, 24)

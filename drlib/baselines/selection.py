@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drlib.arrays import divide, mean_of
 from drlib.baselines.named import get_rule
 from drlib.baselines.rules import Days, Rule, Screen
 from drlib.errors import InputError
@@ -87,13 +88,7 @@ def average(values: np.ndarray, weights: np.ndarray, rule: Rule) -> np.ndarray:
         return np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)
     total = np.einsum("...k,...k->...", np.where(present, values, 0), weights)
     weight = np.einsum("...k,...k->...", present.astype(float), weights)
-    return total / np.where(weight > 0, weight, np.nan)
-
-
-def mean_of(values: np.ndarray, where: np.ndarray) -> np.ndarray:
-    """The mean over the last axis of the chosen values; NaN where none is chosen."""
-    count = where.sum(axis=-1)
-    return np.where(where, values, 0).sum(axis=-1) / np.where(count > 0, count, np.nan)
+    return divide(total, weight)
 
 
 def _from_full_windows(history: np.ndarray, rule: Rule) -> np.ndarray:

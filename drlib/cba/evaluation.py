@@ -11,7 +11,7 @@ from drlib import results, words
 from drlib.cba import model
 from drlib.cba.meter import History, Meter, Place, Prices, check_events
 from drlib.cba.programmes import Programme, get_programme
-from drlib.errors import InputError, check_choice, check_count, check_flag, check_number
+from drlib.errors import InputError, check_choice, check_count, check_flag, check_number, keep
 from drlib.results import Headline
 from drlib.series import as_dates, check_series
 from drlib.series.calendar import Dates
@@ -46,7 +46,7 @@ class Result(results.Result):
         response = model.respond(self._event, self._spare, self.beta, self.form)
         if not response.feasible.any():
             raise InputError(self._why_no_room())
-        object.__setattr__(self, "_response", response)
+        keep(self, "_response", response)
 
     def vary(
         self,

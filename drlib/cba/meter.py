@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import baselines, words
+from drlib.arrays import flagged_first
 from drlib.baselines import engine
 from drlib.baselines.grid import Grid
 from drlib.cba.model import Event
@@ -135,8 +136,7 @@ class Meter:
         ordinary = grid.working & ~grid.event & ~np.isnan(table).all(axis=1)
         earlier = grid.earlier(days, _base_lookback(programme))
         usable = (earlier >= 0) & ordinary[earlier]
-        latest = np.argsort(~usable, axis=1, kind="stable")[:, : programme.base_days]
-        chosen = np.take_along_axis(np.where(usable, earlier, -1), latest, axis=1)
+        chosen = flagged_first(earlier, usable, -1)[:, : programme.base_days]
         readings = np.where(chosen[..., None] >= 0, table[chosen], np.nan).reshape(len(days), -1)
         return _percentile(readings, programme.base_percentile), (chosen >= 0).sum(axis=1)
 

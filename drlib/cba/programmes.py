@@ -11,9 +11,18 @@ import pandas as pd
 
 from drlib import tariffs
 from drlib.baselines import Rule, get_rule
-from drlib.errors import InputError, check_choice, check_count, check_flag, check_number, look_up
+from drlib.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_flag,
+    check_number,
+    keep,
+    look_up,
+)
 from drlib.series import check_series
-from drlib.series.clock import TimeOfDay, hour_of_day
+from drlib.series.clock import TimeOfDay
+from drlib.tariffs.parts import daily_periods
 
 T = TypeVar("T")
 MODEL = "The cost-benefit model"
@@ -32,15 +41,11 @@ class TimeOfUse:
 
     def __post_init__(self) -> None:
         check_number("The base price", self.base, 0)
-        if not isinstance(self.periods, Mapping) or not all(
-            isinstance(hours, tuple) and len(hours) == 2 for hours in self.periods
-        ):
-            raise InputError("periods must map (start, end) to a price, as in {(17, 22): 0.30}.")
         periods = {
-            (hour_of_day(start), hour_of_day(end)): check_number("A period's price", price, 0)
-            for (start, end), price in self.periods.items()
+            period.hours: check_number("A period's price", period.price, 0)
+            for period in daily_periods(self.periods)
         }
-        object.__setattr__(self, "periods", periods)
+        keep(self, "periods", periods)
 
     def to_tariff(self) -> tariffs.Tariff:
         """The same prices as a `tariffs.Tariff`, which can take further parts."""
@@ -96,7 +101,7 @@ class Programme:
             raise InputError(f"slot_minutes must divide an hour, and {self.slot_minutes} does not.")
         check_number("The transfer", self.transfer, 0)
         check_number("The flexibility level", self.flexibility, 0, 1)
-        object.__setattr__(self, "base_days", check_count("base_days", self.base_days, 1, 250))
+        keep(self, "base_days", check_count("base_days", self.base_days, 1, 250))
         check_number("base_percentile", self.base_percentile, 0, 100)
 
     def _take_tariff(self) -> None:
@@ -106,8 +111,8 @@ class Programme:
                 f"The tariff is in {tariff.currency}, but the programme is in {self.currency}. "
                 "Change one with its converted(rate, currency)."
             )
-        object.__setattr__(self, "retail", tariff)
-        object.__setattr__(self, "currency", self.currency or tariff.currency)
+        keep(self, "retail", tariff)
+        keep(self, "currency", self.currency or tariff.currency)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from drlib.baselines.selection import mean_of
+from drlib.arrays import mean_of
 from drlib.cba import model
 from drlib.cba.evaluation import check_household
 from drlib.cba.meter import Meter, Prices

@@ -1,10 +1,12 @@
 """One set of accounts for every programme."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from drlib.arrays import divide
 from drlib.compare.footing import ACROSS_PLAUSIBLE, TRIAL, Setting, elasticity_of
 from drlib.compare.programmes import PROGRAMMES, Outcome
 from drlib.errors import InputError
@@ -78,7 +80,7 @@ def _accounts(setting: Setting, load: pd.Series, response: float) -> pd.DataFram
 
 def _row(
     setting: Setting, before: np.ndarray, in_event: np.ndarray, outcome: Outcome
-) -> dict[str, float]:
+) -> dict[str, Any]:
     after, wholesale = outcome.load.to_numpy(), setting.wholesale.to_numpy()
     bill = (np.where(after < 0, setting.flat, outcome.rates) * after).sum()
     cost, imports = after @ wholesale, np.maximum(before, 0)
@@ -97,11 +99,11 @@ def _row(
         "aggregator_gain": (1 - setting.share) * takings,
         "others_gain": outcome.resold - outcome.sold,
         "saving": old_cost - cost,
-        "saving_share": _share(old_cost - cost, imports @ wholesale),
-        "event_cut": _share((before - after)[in_event].sum(), imports[in_event].sum()),
-        "peak_cut": _share(old_peak - _peak(after), old_peak),
-        "rebound": _share((after - before).max(), old_peak),
-        "moved": _share(np.maximum(before - after, 0).sum(), imports.sum()),
+        "saving_share": divide(old_cost - cost, imports @ wholesale),
+        "event_cut": divide((before - after)[in_event].sum(), imports[in_event].sum()),
+        "peak_cut": divide(old_peak - _peak(after), old_peak),
+        "rebound": divide((after - before).max(), old_peak),
+        "moved": divide(np.maximum(before - after, 0).sum(), imports.sum()),
         "unsettled": outcome.unsettled,
         "service_lost": outcome.service_lost,
         "net_benefit": old_cost - cost - outcome.service_lost,
@@ -113,7 +115,3 @@ def _row(
 
 def _peak(load: np.ndarray) -> float:
     return np.sort(load)[-round(BUSIEST * len(load)) :].mean()
-
-
-def _share(part: float, whole: float) -> float:
-    return part / whole if whole > 0 else np.nan

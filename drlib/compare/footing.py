@@ -81,8 +81,7 @@ class Setting:
     @property
     def in_event(self) -> np.ndarray:
         """Whether each hour lies in an event."""
-        first = self.loads.index.get_indexer(self.starts)
-        return np.isin(np.arange(len(self.loads)), first[:, None] + np.arange(EVENT_HOURS))
+        return in_events(self.loads.index, self.starts, EVENT_HOURS)
 
     @cached_property
     def cost_reflective(self) -> pd.Series:
@@ -169,8 +168,7 @@ def prepare(
         raise InputError("The wholesale price never peaks, so no event would save anything.")
     if len(starts) < events:
         notes.append(f"The period has room for only {words.count(len(starts), 'useful event')}.")
-    first = loads.index.get_indexer(starts)
-    at_peak = sum(imports.iloc[n : n + EVENT_HOURS].sum() for n in first)
+    at_peak = imports[in_events(loads.index, starts, EVENT_HOURS)].sum()
     if DEAR * at_peak >= used:
         raise InputError(
             f"The events hold {words.percent(at_peak / used)} of the load, so critical peaks "
@@ -192,10 +190,19 @@ def prepare(
     )
 
 
+def in_events(index: pd.DatetimeIndex, starts: pd.DatetimeIndex, hours: int) -> np.ndarray:
+    """Whether each hour of `index` lies in one of the events."""
+    return np.isin(np.arange(len(index)), index.get_indexer(starts)[:, None] + np.arange(hours))
+
+
 def _in_peak(wholesale: pd.Series) -> np.ndarray:
     """Whether each hour is one of the run of hours of the day that is dearest on average."""
     hour = wholesale.index.hour.to_numpy()
-    by_hour = wholesale.groupby(hour).mean().to_numpy()
+    return in_highest_run(hour, wholesale.groupby(hour).mean().to_numpy())
+
+
+def in_highest_run(hour: np.ndarray, by_hour: np.ndarray) -> np.ndarray:
+    """Whether each `hour` of the day is in the run of PEAK_HOURS that is highest in `by_hour`."""
     first = np.argmax(sum(np.roll(by_hour, -n) for n in range(PEAK_HOURS)))
     return (hour - first) % 24 < PEAK_HOURS
 

@@ -64,18 +64,25 @@ def _follow_prices(tariff: str, setting: Setting, load: pd.Series, response: flo
     return _on_tariff(setting, load, ces.respond(load, felt, rho, rho).fillna(0), rates)
 
 
-def _critical_peak(setting: Setting, load: pd.Series, response: float) -> Outcome:
-    plan = cpp.evaluate(
-        load.fillna(0),
+def peak_events(
+    setting: Setting, load: pd.Series, response: float, starts: pd.DatetimeIndex, hours: int
+) -> cpp.Design:
+    """Critical peaks at DEAR times the flat price, in which the share `response` is cut."""
+    return cpp.evaluate(
+        load,
         setting.wholesale,
-        setting.starts,
+        starts,
         base_rate=setting.flat,
         elasticity=-response / (DEAR - 1),  # its demand is a straight line through the same cut
         peak_rate=DEAR * setting.flat,
-        duration=EVENT_HOURS,
+        duration=hours,
         payback=PAYBACK,
         discount=setting.discount,
     )
+
+
+def _critical_peak(setting: Setting, load: pd.Series, response: float) -> Outcome:
+    plan = peak_events(setting, load.fillna(0), response, setting.starts, EVENT_HOURS)
     return _on_tariff(setting, load, plan.load, plan.rates)
 
 

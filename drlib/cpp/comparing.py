@@ -12,7 +12,7 @@ import pandas as pd
 from drlib import tariffs
 from drlib.cpp.designing import inputs_of, redesign
 from drlib.cpp.outcome import Design
-from drlib.errors import InputError, check_count, check_kind, check_number
+from drlib.errors import InputError, check_count, check_kind, check_number, check_pair
 from drlib.series import require_whole
 from drlib.series.clock import TimeOfDay
 
@@ -66,8 +66,10 @@ def rivals(
     base, wholesale = terms.base_rate, market.prices
     uniform = _uniform_rate(plan, uniform_premium)
     dear = base * (1 + check_number("tou_premium", tou_premium, 0, 1e3))
-    low, high = (check_number("A margin", m, 0, 1e3) for m in _pair("rtp_margins", rtp_margins))
-    window = _pair("tou_hours", tou_hours)
+    low, high = (
+        check_number("A margin", m, 0, 1e3) for m in check_pair("rtp_margins", rtp_margins)
+    )
+    window = check_pair("tou_hours", tou_hours)
     responsive = {
         "time of use": tariffs.time_of_use(market.index, base, {window: dear}).to_numpy(),
         "real time": wholesale + base * np.where(wholesale >= uniform, high, low),
@@ -190,9 +192,3 @@ def _fewest_events(plan: Design, profit: float, most: float) -> int | None:
 
 def _uniform_rate(plan: Design, premium: float) -> float:
     return plan.base_rate * (1 + check_number("uniform_premium", premium, 0, 1e3))
-
-
-def _pair(name: str, given: Any) -> tuple[Any, Any]:
-    if not isinstance(given, tuple | list) or len(given) != 2:
-        raise InputError(f"{name} must be a pair of values, not {given!r}.")
-    return given[0], given[1]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib.cpp.payback import intervals
-from drlib.errors import InputError, check_choice, check_count, check_number
+from drlib.errors import InputError, check_choice, check_count, check_number, check_pair
 from drlib.series import check_series, moment, require_whole, step_of
 from drlib.series.clock import HOUR, When
 
@@ -104,8 +104,6 @@ def _stable(ar: np.ndarray) -> np.ndarray:
 
 
 def _checked(order: tuple[int, int], known: int) -> tuple[int, int]:
-    if not isinstance(order, tuple | list) or len(order) != 2:
-        raise InputError(f"order must be a pair such as (3, 0), not {order!r}.")
+    ar, ma = check_pair("order", order, "a pair such as (3, 0)")
     most = min(known // 8, 60)
-    ar = check_count("The AR order", order[0], 1, most)
-    return ar, check_count("The MA order", order[1], 0, most)
+    return check_count("The AR order", ar, 1, most), check_count("The MA order", ma, 0, most)

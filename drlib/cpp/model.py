@@ -11,7 +11,7 @@ import pandas as pd
 
 from drlib import tariffs, words
 from drlib.cpp.payback import LONGEST_HOURS, Payback, intervals
-from drlib.errors import InputError, check_count, check_flag, check_number
+from drlib.errors import InputError, check_count, check_flag, check_number, keep
 from drlib.series import align, fill_gaps, require_whole
 from drlib.series.calendar import Dates
 from drlib.series.checks import same_stamps
@@ -99,9 +99,9 @@ class Terms:
             )
         if tariff.tax:  # it would count as the retailer's profit
             notes += ("The critical peak model leaves out the tariff's tax.",)
-        found = {"base_rate": tariff.price, "notes": notes, "currency": tariff.currency}
-        for name, value in found.items():
-            object.__setattr__(self, name, value)
+        keep(self, "base_rate", tariff.price)
+        keep(self, "notes", notes)
+        keep(self, "currency", tariff.currency)
 
     @property
     def choke_rate(self) -> float:
@@ -143,10 +143,10 @@ class Limits:
 
     def __post_init__(self) -> None:
         times = tariffs.Times(hours=self.allowed_hours, days=self.allowed_days)
-        object.__setattr__(self, "allowed_hours", times.hours)
-        object.__setattr__(self, "allowed_days", times.days)
-        object.__setattr__(self, "holidays", tariffs.Tariff(holidays=self.holidays).holidays)
-        object.__setattr__(self, "events", check_count("events", self.events))
+        keep(self, "allowed_hours", times.hours)
+        keep(self, "allowed_days", times.days)
+        keep(self, "holidays", tariffs.Tariff(holidays=self.holidays).holidays)
+        keep(self, "events", check_count("events", self.events))
         check_flag("hold_bill", self.hold_bill)
         check_number("gap, in hours,", self.gap, 0, 1e6)
         for name in ("total_hours", "peak_rate", "max_rate"):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drlib.errors import InputError, check_choice, check_number
+from drlib.errors import InputError, check_choice, check_number, keep
 
 LONGEST_HOURS = 168
 
@@ -35,7 +35,7 @@ class Payback:
         weights = tuple(check_number("A payback weight", weight, 0) for weight in self.pattern)
         if not 0 < sum(weights) < math.inf:
             raise InputError("A payback pattern needs a positive weight, as in [3, 2, 1].")
-        object.__setattr__(self, "pattern", weights)
+        keep(self, "pattern", weights)
 
     def shares(self, step: float = 1.0) -> np.ndarray:
         """The share of the returning energy in each interval of `step` hours. They sum to 1.

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
+from drlib.discounting import present_value
 from drlib.errors import InputError, check_count, check_kind, check_number
 from drlib.flexibility.simulation import Setup, four_cases
 from drlib.series import between, check_series, local_clock, step_of
@@ -132,7 +133,7 @@ def appraise(
         gains = {"gain": check_number("gains, unless a Series or a dict,", gains)}
     capital, rate = check_number("capital", capital, 0), check_number("rate", rate, 0, 1)
     years = check_count("years", years, 0, 100)
-    annuity = sum((1 + rate) ** -year for year in range(1, years + 1))
+    annuity = present_value([0] + [1] * years, rate)
     rows = {}
     for name, value in gains.items():
         gain = check_number("A yearly gain", value)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from drlib.arrays import divide
 from drlib.errors import InputError, check_flag, check_kind, check_number
 from drlib.flexibility.assets import Rules
 
@@ -139,5 +140,5 @@ def accounts(
         energy, benefit = total(np.abs(events.change) * chosen), total(flows["benefit"] * chosen)
         table[f"{name}s"], table[f"{name}_kwh"] = total(chosen), energy
         table[f"{name}_benefit"] = benefit
-        table[f"{name}_per_mwh"] = 1000 * benefit / np.where(energy > 0, energy, np.nan)
+        table[f"{name}_per_mwh"] = divide(1000 * benefit, energy)
     return pd.DataFrame({"explicit_benefit": before_tax - table["tax"]} | table)

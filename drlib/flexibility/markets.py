@@ -23,7 +23,6 @@ from drlib.series import (
     working_days,
 )
 
-INCREASE, REDUCTION = 1, -1
 TAIL = 0.005  # Table I's mean and usual maximum leave out this share of the hours
 
 # The course of a day, in per cent of the mean price: rounded means of Latvia's in the paper's year.
@@ -189,7 +188,7 @@ def calls(
     scenarios: range,
     seed: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each hour's call (INCREASE, REDUCTION or 0) and its price."""
+    """Each hour's call (1 for an increase, −1 for a reduction, or 0) and its price."""
     need = _persist(_normals(scenarios, (seed, 1), day_ahead.shape[1]), market.call_persistence)
     if imbalance is not None:
         direction = np.sign(day_ahead - imbalance).astype(np.int8)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
+from drlib.arrays import mean_of
 from drlib.baselines.grid import Grid
-from drlib.baselines.selection import mean_of
 from drlib.impact.listing import listed
 from drlib.series import local_clock
 from drlib.series.clock import HOUR
@@ -157,8 +157,7 @@ def _unlikeness(
     free &= (at[:, part == DURING][:, -1] <= last_slot) & ~grid.event
     distance, temperature = np.abs(days - day).astype(float), np.nan
     if grid.temperature is not None:
-        heat = grid.read(days, slots[part == DURING], grid.temperature)[0]
-        heat = mean_of(heat, ~np.isnan(heat))
+        heat = mean_of(grid.read(days, slots[part == DURING], grid.temperature)[0])
         if not np.isnan(temperature := heat[day]):
             distance = np.hypot(distance, DAYS_A_DEGREE * (heat - temperature))
     free &= (grid.working == grid.working[day]) & ~np.isnan(distance)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from drlib.baselines.selection import mean_of
+from drlib.arrays import mean_of
 
 FEWEST_DAYS = 4
 DRAWS = 2000

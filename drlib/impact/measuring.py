@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
+from drlib.arrays import mean_of
 from drlib.baselines import Rule
 from drlib.baselines.chunks import in_chunks
 from drlib.baselines.grid import Grid
-from drlib.baselines.selection import mean_of
 from drlib.errors import InputError, check_count, check_number
 from drlib.impact import intervals
 from drlib.impact.events import BEFORE, LIKE_DAYS, Schedule, schedule

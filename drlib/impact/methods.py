@@ -7,9 +7,9 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
+from drlib.arrays import divide, mean_of
 from drlib.baselines import RULES, Rule, engine
 from drlib.baselines.grid import Grid
-from drlib.baselines.selection import mean_of
 from drlib.errors import InputError, check_choice
 from drlib.impact import regression
 from drlib.impact.events import Event, Schedule
@@ -79,7 +79,7 @@ class Method:
             # group, whose load is scaled to the meter's size.
             both = calm & ~np.isnan(grid.values + self.control)
             theirs = mean_of(np.abs(self.control), both)
-            size = mean_of(np.abs(grid.values), both) / np.where(theirs > 0, theirs, np.nan)
+            size = divide(mean_of(np.abs(grid.values), both), theirs)
             twin = size[:, None] * self.control
             fitted = twin + regression.predict(grid, grid.values - twin, calm, times, None)
             return [grid.read(_days(event), event.slots, fitted) for event in plan.events]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import cpp, words
-from drlib.baselines.selection import mean_of
+from drlib.arrays import divide, mean_of
 from drlib.errors import InputError
 from drlib.impact import intervals, settlement
 from drlib.impact.events import AFTER, BEFORE, LIKE_DAYS, Schedule
@@ -203,7 +203,7 @@ class Impact(Result):
         scale = np.where(part > 0, whole / np.where(part > 0, part, 1), 1)
         scale = np.where(tested.any(axis) & (2 * part >= whole), scale, np.nan)
         columns = _columns(sums, bounds * scale)
-        share = columns["reduction_kwh"] / np.where(whole > 0, whole, np.nan)
+        share = divide(columns["reduction_kwh"], whole)
         return {counted: count, **columns, "share": share}
 
     def _title(self) -> str:

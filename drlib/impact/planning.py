@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from drlib.baselines.selection import mean_of
+from drlib.arrays import mean_of
 from drlib.errors import InputError, check_kind, check_number, check_numbers
 from drlib.impact.outcome import Impact
 

@@ -9,6 +9,7 @@ Arrays are (time of day, day, meter or term).
 import numpy as np
 import pandas as pd
 
+from drlib.arrays import divide
 from drlib.baselines.grid import Grid
 
 HALF_LIFE, REACH = 7, 70  # days
@@ -54,7 +55,7 @@ def predict(
     total[..., gappy] = weights @ known[..., gappy].astype(float)
 
     def level(values: np.ndarray, where: np.ndarray, total: np.ndarray) -> np.ndarray:
-        return weights @ np.where(where, values, 0) / np.where(total > 0, total, np.nan)
+        return divide(weights @ np.where(where, values, 0), total)
 
     fitted = level(metered, known, total)
     if terms is not None:

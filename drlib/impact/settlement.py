@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drlib.baselines.selection import mean_of
+from drlib.arrays import mean_of
 from drlib.errors import InputError, check_kind, check_number
 
 

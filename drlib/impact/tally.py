@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from drlib.arrays import mean_of
 from drlib.baselines.grid import Grid
-from drlib.baselines.selection import mean_of
 from drlib.impact import intervals
 from drlib.impact.events import AFTER, BEFORE, DURING, LIKE_DAYS, Event, Schedule
 from drlib.impact.methods import Method
@@ -81,7 +81,7 @@ def _oddly_zero(grid: Grid, event: Event, slots: np.ndarray) -> np.ndarray:
 def _errors(grid: Grid, event: Event, found: np.ndarray) -> np.ndarray:
     """Each like day's error. Errors grow with the load, and events fall on days of high load."""
     size = np.abs(found[..., event.part == DURING]).sum(axis=-1)
-    usual = mean_of(size[:, 1:], ~np.isnan(size[:, 1:]))
+    usual = mean_of(size[:, 1:])
     growth = np.divide(size[:, 0], usual, out=np.ones(len(usual)), where=usual > 0)
     missed = found[:, 1:] - grid.read(event.like, event.slots)
     return missed * np.clip(growth, *GROWTH)[:, None, None]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from drlib.replication.aggregator_printed import (
     errata,
     named,
 )
+from drlib.replication.simulated import BASIS, Means, Simulated
 from drlib.replication.verdicts import Range, Row
 
 RUNS = 150  # the thesis's own number; with half as many, noise decides some verdicts
@@ -41,13 +42,17 @@ _TRIED = (
     "minimum loads 1 standard deviation below the mean, with 50% of an hour's deviation lasting "
     "into the next; and 3 below, with 99%, and no order for a consumer short of stock for it"
 )
-Means: TypeAlias = pd.DataFrame  # the mean year: a row a scenario, and the columns of `runs`
 
 
 @dataclass(frozen=True)
-class Experiments:
-    """The fourteen scenarios on generated loads, and at each end of the unpublished inputs."""
+class Experiments(Simulated):
+    """The fourteen scenarios on generated loads, and at each end of the unpublished inputs.
 
+    `means` has a row a scenario, and the columns of `runs`. Its rows count as fitted, because the
+    floor at zero on reductions was inferred from the published results.
+    """
+
+    paper = PAPER
     portfolio: Portfolio = field(default_factory=aggregator.generate)
     response: Response = field(default_factory=Response)
     eligible: str = "any"
@@ -95,32 +100,12 @@ class Experiments:
         """A measure at each end. Taking out the luck of so few runs keeps it from widening them."""
         return Range(_TRIED, (measure(end.means - self._luck) for end in self.ends))
 
-    def figure(
-        self, item: str, published: float, measure: Callable[[Means], float], **more: Any
-    ) -> Row:
-        tried = self.tried(measure)
-        return PAPER.figure(
-            item, published, measure(self.means), unpublished=tried, **_BASIS, **more
-        )
-
-    def claim(
-        self, item: str, published: str, computed: str, holds: Callable[[Means], bool], **more: Any
-    ) -> Row:
-        found, tried = holds(self.means), self.tried(holds)
-        return PAPER.claim(
-            item, published, computed, holds=found, unpublished=tried, **_BASIS, **more
-        )
-
     @cached_property
     def _luck(self) -> Means:
         return self._mean_of(FEW) - self.means
 
     def _mean_of(self, count: int) -> Means:
         return pd.DataFrame({code: self.runs[code][:count].mean() for code in SCENARIOS}).T
-
-
-# Fitted, because the floor at zero on reductions was inferred from the published results.
-_BASIS: dict[str, Any] = {"data": "synthetic", "fitted": True}
 
 
 @cache  # no series is read, so a data folder changes nothing
@@ -337,7 +322,7 @@ def _for_the_aggregator(found: Experiments) -> list[Row]:
             holds=not roomy.any(),
             note=f"In SBOC. With 100%, someone does in {(tight > 0).sum()}.",
             conclusion=True,
-            **_BASIS,
+            **BASIS,
         ),
         claim(
             "Sharing orders by flexible load earns less than by standard deviation",
@@ -368,7 +353,7 @@ def _for_consumers(found: Experiments) -> list[Row]:
     def pays(change: pd.Series) -> bool:
         return change["consumer_profit"] > 0 > change["profit"]
 
-    claim: Callable[..., Row] = partial(PAPER.claim, conclusion=True, **_BASIS)
+    claim: Callable[..., Row] = partial(PAPER.claim, conclusion=True, **BASIS)
     revenue = pd.DataFrame({c: o.consumers["revenue_per_order"] for c, o in found.outcomes.items()})
     spread, ratios, change = revenue.std(), _theirs(found.means), gaming(found)
     better = [

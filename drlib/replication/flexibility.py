@@ -6,13 +6,14 @@ The paper's scenario generator and heat demand are unpublished, so rows on ours 
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from drlib import flexibility, words
 from drlib.flexibility import Cases, Setup
 from drlib.replication.report import PAPERS
+from drlib.replication.simulated import BASIS, Means, Simulated
 from drlib.replication.sources import open_series
 from drlib.replication.verdicts import Paper, Range, Row
 from drlib.series import between
@@ -50,14 +51,16 @@ _OTHERS: list[dict[str, Any]] = [
     {"overlap": True},
     {"overlap": True, "charge_hours": 1},
 ]
-_BASIS: dict[str, Any] = {"data": "synthetic", "fitted": True}
-Means: TypeAlias = pd.DataFrame  # the mean year: a row a column of `simulate`, a column a schedule
 
 
 @dataclass(frozen=True)
-class Years:
-    """The paper's case, and the mean year under each of _OTHERS."""
+class Years(Simulated):
+    """The paper's case, and the mean year under each of _OTHERS.
 
+    `means` has a row for each column of `simulate`, and a column a schedule.
+    """
+
+    paper = PAPER
     cases: Cases
     means: Means
     others: list[Means]
@@ -73,19 +76,6 @@ class Years:
 
     def tried(self, measure: Callable[[Means], float]) -> Range:
         return Range(_TRIED, map(measure, self.others))
-
-    def figure(self, item: str, published: float, column: str, schedule: str, **more: Any) -> Row:
-        tried = self.tried(lambda means: means.at[column, schedule])
-        ours = self.means.at[column, schedule]
-        return PAPER.figure(item, published, ours, unpublished=tried, **_BASIS, **more)
-
-    def claim(
-        self, item: str, published: str, computed: str, holds: Callable[[Means], bool], **more: Any
-    ) -> Row:
-        found, tried = holds(self.means), self.tried(holds)
-        return PAPER.claim(
-            item, published, computed, holds=found, unpublished=tried, **_BASIS, **more
-        )
 
 
 def table_iii(cases: Cases) -> pd.DataFrame:
@@ -107,6 +97,10 @@ def rows() -> list[Row]:
 def _means(cases: Cases, first: int | None = None) -> Means:
     tables = zip(EXPLICIT, (cases.original, cases.rescheduled), strict=True)
     return pd.DataFrame({name: table[:first].mean() for name, table in tables})
+
+
+def _entry(column: str, schedule: str) -> Callable[[Means], float]:
+    return lambda means: means.at[column, schedule]
 
 
 def _euros(amount: float, *, signed: bool = False) -> str:
@@ -159,8 +153,7 @@ def _conclusions(years: Years) -> list[Row]:
             "retail flows move most",
             f"{moved.idxmax()} moves most",
             holds="retail" in moved.idxmax(),
-            data="synthetic",
-            fitted=True,
+            **BASIS,
             note="Of the five terms of equations 1 and 2, in two scenarios. They move by: "
             + "; ".join(f"{name}, {_euros(value)}" for name, value in moved.items())
             + ".",
@@ -208,15 +201,16 @@ def _benefits(years: Years) -> list[Row]:
     more = {"unit": "€", "note": f"The mean of {SCENARIOS} scenarios. {_CHOSEN}"}
     balancing = [
         *(
-            years.figure(item, EXPLICIT[name], "explicit_benefit", name, source=source, **more)
+            years.figure(
+                item, EXPLICIT[name], _entry("explicit_benefit", name), source=source, **more
+            )
             for item, name, source in explicit
         ),
         *(
             years.figure(
                 f"Figure 6: the {part.replace('_', '-')} part of the explicit benefit",
                 euros,
-                part,
-                "Rescheduled",
+                _entry(part, "Rescheduled"),
                 **more,
             )
             for part, euros in PARTS.items()
@@ -249,8 +243,7 @@ def _benefits(years: Years) -> list[Row]:
         years.figure(
             "Implicit benefit, on generated prices",
             IMPLICIT,
-            "implicit_benefit",
-            "Rescheduled",
+            _entry("implicit_benefit", "Rescheduled"),
             unit="€",
             note=f"{decides} It also rests on how prices move from hour to hour: the same noise "
             f"drawn afresh each hour gives {_euros(jagged)}.",
@@ -300,8 +293,7 @@ def _events(years: Years) -> list[Row]:
             years.figure(
                 f"Table III: {name.lower()} in load, {label}",
                 printed.at[column, schedule],
-                column,
-                schedule,
+                _entry(column, schedule),
                 unit=unit,
                 note="The default charging and the rule on overlapping events were chosen with "
                 "this table in view.",
@@ -329,8 +321,7 @@ def _precision(cases: Cases) -> list[Row]:
             f"ten runs within {words.percent(LARGEST_DEVIATION, 2)}",
             f"19 runs in 20 within {words.percent(margin, 2)}",
             holds=margin <= LARGEST_DEVIATION,
-            data="synthetic",
-            fitted=True,
+            **BASIS,
             note="From the spread of the explicit benefit across our scenarios, which may be "
             "narrower than the paper's.",
             source="Figure 1",

@@ -3,12 +3,12 @@
 import datetime as dt
 import re
 from numbers import Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_kind, check_number
+from drlib.errors import InputError, check_kind, check_number, check_pair
 
 When: TypeAlias = str | dt.date | pd.Timestamp
 TimeOfDay = str | float | dt.time
@@ -90,10 +90,8 @@ def hour_of_day(time: TimeOfDay) -> float:
 
 def daily_window(name: str, window: object) -> tuple[float, float]:
     """A pair of times of day, as hours since midnight."""
-    pair = window.tolist() if isinstance(window, np.ndarray) else window
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
-        raise InputError(f"{name} must be a start and an end, such as ('17:00', '19:00').")
-    return hour_of_day(pair[0]), hour_of_day(pair[1])
+    start, end = check_pair(name, window, "a start and an end, such as ('17:00', '19:00')")
+    return hour_of_day(start), hour_of_day(end)
 
 
 def clock_hours(index: pd.DatetimeIndex) -> np.ndarray:
@@ -109,7 +107,10 @@ def in_hours(index: pd.DatetimeIndex, start: TimeOfDay, end: TimeOfDay) -> np.nd
     start, end  times of day, such as 17.5 or "17:30". The end is excluded, and the window wraps
                 past midnight if it is before the start
     """
-    hours, first, last = clock_hours(index), hour_of_day(start), hour_of_day(end)
-    if first <= last:
-        return (hours >= first) & (hours < last)
-    return (hours >= first) | (hours < last)
+    return within(clock_hours(index), hour_of_day(start), hour_of_day(end))
+
+
+def within(values: np.ndarray, first: Any, last: Any) -> np.ndarray:
+    """Which values lie from `first` up to `last`, on a scale that wraps, as hours and dates do."""
+    after, before = np.asarray(values >= first), np.asarray(values < last)
+    return after & before if first <= last else after | before

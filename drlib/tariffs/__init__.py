@@ -3,7 +3,7 @@
 # Names left out of __all__ serve the project itself, and may change.
 # ruff: noqa: F401
 
-from drlib.tariffs.billing import ITEMS, bill
+from drlib.tariffs.billing import bill
 from drlib.tariffs.parts import Demand, Period, Tier, Times
 from drlib.tariffs.prices import dynamic, flat, for_model, time_of_use
 from drlib.tariffs.tariff import AnyTariff, Tariff, as_tariff

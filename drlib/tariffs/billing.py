@@ -15,7 +15,6 @@ from drlib.series.checks import describe_step
 from drlib.series.clock import DAY, HOUR, MINUTE, hour_of_day
 from drlib.tariffs.tariff import AnyTariff, Tariff, as_tariff, on_index
 
-ITEMS = ("standing", "energy", "demand", "export", "minimum", "tax")
 MOST_PIECES = 20_000_000
 CELLS_AT_ONCE = 100_000  # keeps the working arrays in the processor's cache
 

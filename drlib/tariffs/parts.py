@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_choice, check_count, check_kind, check_number
+from drlib.errors import InputError, check_choice, check_count, check_kind, check_number, keep
 from drlib.series import as_dates, clock_hours, local_clock, national_holidays
 from drlib.series.calendar import Dates
-from drlib.series.clock import TimeOfDay, daily_window
+from drlib.series.clock import TimeOfDay, daily_window, within
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAYS = ("all", "working", "off", "holiday", *WEEKDAYS)
@@ -90,13 +90,13 @@ class Times:
         return changed(self, {"days": ("all",)})
 
     def _covers(self, calendar: Calendar) -> np.ndarray:
-        inside = _within(calendar.hours, *self.hours)
+        inside = within(calendar.hours, *self.hours)
         if "all" not in self.days:
             inside &= np.any([calendar.days[day] for day in self.days], axis=0)
         if self.months:
             inside &= np.isin(calendar.months, self.months)
         if self.season:
-            inside &= _within(100 * calendar.months + calendar.clock.day, *_season(self.season))
+            inside &= within(100 * calendar.months + calendar.clock.day, *_season(self.season))
         if self.day_type is not None:
             inside &= calendar.of_type(self.day_type)
         for other in self.also:
@@ -173,6 +173,14 @@ class Demand(Times):
             raise InputError("Only a tier of energy can set a standing_charge.")
 
 
+def daily_periods(prices: Mapping[tuple[TimeOfDay, TimeOfDay], float]) -> tuple[Period, ...]:
+    if not isinstance(prices, Mapping) or not all(
+        isinstance(hours, tuple) and len(hours) == 2 for hours in prices
+    ):
+        raise InputError("periods must map (start, end) to a price, as in {(17, 22): 0.30}.")
+    return tuple(Period(price, hours=hours) for hours, price in prices.items())
+
+
 def as_tiers(tiers: Tiers) -> tuple[Tier, ...]:
     checked = []
     for tier in listed("tiers", tiers.items() if isinstance(tiers, Mapping) else tiers):
@@ -200,11 +208,6 @@ def listed(name: str, values: Any, least: int = 0) -> tuple[Any, ...]:
     return values
 
 
-def keep(frozen: object, name: str, value: object) -> None:
-    """Store a field in its checked form."""
-    object.__setattr__(frozen, name, value)
-
-
 def changed(data: Any, defaults: Mapping[str, Any]) -> str:
     """A dataclass as a call, without the fields that are at their defaults."""
     shown = []
@@ -214,11 +217,6 @@ def changed(data: Any, defaults: Mapping[str, Any]) -> str:
         elif value != defaults.get(name, field.default):
             shown.append(f"{name}={value!r}")
     return f"{type(data).__name__}({', '.join(shown)})"
-
-
-def _within(values: Any, first: Any, last: Any) -> np.ndarray:
-    after, before = np.asarray(values >= first), np.asarray(values < last)
-    return after & before if first <= last else after | before
 
 
 def _season(season: Sequence[str]) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias, cast
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_choice, check_count, check_kind, check_number
+from drlib.errors import InputError, check_choice, check_count, check_kind, check_number, keep
 from drlib.series import as_dates, check_series, moment, national_holidays
 from drlib.series.alignment import prices_for
 from drlib.series.calendar import Dates
@@ -22,7 +22,7 @@ from drlib.tariffs.parts import (
     as_tiers,
     changed,
     check_money,
-    keep,
+    daily_periods,
     listed,
 )
 
@@ -269,11 +269,9 @@ def on_index(prices: pd.Series, index: pd.DatetimeIndex, like: Any) -> np.ndarra
 
 
 def _periods(periods: Any) -> tuple[Period, ...]:
-    if not isinstance(periods, Mapping):
-        return tuple(check_kind("A period", p, Period) for p in listed("periods", periods))
-    if not all(isinstance(hours, tuple) and len(hours) == 2 for hours in periods):
-        raise InputError("periods must map (start, end) to a price, as in {(17, 22): 0.30}.")
-    return tuple(Period(price, hours=hours) for hours, price in periods.items())
+    if isinstance(periods, Mapping):
+        return daily_periods(periods)
+    return tuple(check_kind("A period", p, Period) for p in listed("periods", periods))
 
 
 def _events(events: Events) -> tuple[tuple[pd.Timestamp, pd.Timestamp], ...]:

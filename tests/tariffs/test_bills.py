@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drlib import InputError, tariffs
+from drlib import InputError
 from drlib.tariffs import Demand, Period, Tariff, Tier, Times, bill
+
+ITEMS = ["standing", "energy", "demand", "export", "minimum", "tax"]
 
 
 def steady(start, end, kw=1.0, step="1h", zone=None):
@@ -35,7 +37,7 @@ def test_every_item_by_hand():
     energy = 0.5 * (21 * 3 - 1) + 2 * 5 + 0.2 * (720 - 21 * 3 - 1)
     items = [15, energy, 3 * 5 + 10, -0.3, 0, 0.1 * (15 + energy + 25)]
     row = bills.iloc[0]
-    assert row[list(tariffs.ITEMS)].tolist() == pytest.approx(items)
+    assert row[ITEMS].tolist() == pytest.approx(items)
     assert row["total"] == pytest.approx(sum(items))
     assert row[:"peak_kw"].tolist() == ["home", pd.Timestamp("2024-04"), 30, False, 0, 723, 3, 5]
     assert bills.attrs == {"currency": "GBP", "notes": ()}
@@ -155,7 +157,7 @@ def test_a_converted_tariff_scales_every_item():
         minimum=50,
         export_price=load.abs() / 20,
     )
-    old, new = (bill(load, t)[list(tariffs.ITEMS)] for t in (tariff, tariff.converted(3, "TRY")))
+    old, new = (bill(load, t)[ITEMS] for t in (tariff, tariff.converted(3, "TRY")))
     assert old["minimum"].iloc[1] > 0
     pd.testing.assert_frame_equal(new, 3 * old)
     assert {tariff: 1}[replace(tariff)] and tariff != replace(tariff, wholesale=load)

@@ -26,7 +26,7 @@ def load() -> pd.DataFrame:
     rng, index = np.random.default_rng(4), shapes.year_index(meters.YEAR, "1h", meters.ZONE)
     hours, day, winter = clock_hours(index), shapes.day_number(index), shapes.winter(index)
     working, cold = shapes.at_work(index, meters.COUNTRY), np.maximum(14 - meters.weather(index), 0)
-    awake = 1 / (1 + np.exp(1.1 * (6.6 + 1.3 * ~working - hours)) + np.exp(0.9 * (hours - 21.8)))
+    awake = shapes.plateau(hours, 6.6 + 1.3 * ~working, 21.8)
     evening = (3.2 + 3.2 * winter) * shapes.bump(hours, 18.4 - 1.1 * winter, 1.6)
     gw = 25 + (9.5 + 5.5 * working) * awake + evening + 1.6 * winter + 0.42 * cold
     gw += 0.7 * shapes.spells(rng, day[-1] + 1, 0.8)[day] + 0.3 * shapes.spells(rng, len(gw), 0.7)

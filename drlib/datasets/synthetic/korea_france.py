@@ -38,10 +38,6 @@ def felt(index: pd.DatetimeIndex, temperature: np.ndarray) -> np.ndarray:
     return pd.Series(temperature, index).rolling("24h").mean().to_numpy()
 
 
-def plateau(hours: np.ndarray, rises: float, falls: float, ease: float) -> np.ndarray:
-    return 1 / (1 + np.exp(1.2 * (rises - hours)) + np.exp((hours - falls) / ease))
-
-
 def korea_load() -> pd.DataFrame:
     rng, index = np.random.default_rng(31), calendar("1h", "Asia/Seoul")
     hours, working, peak = clock_hours(index), activity(index, "KR"), KOREA_EVENT
@@ -50,7 +46,7 @@ def korea_load() -> pd.DataFrame:
     wave = spell(index, peak, 12)
     weather += wave * (28.5 - felt(index, weather)) + 3 * spell(index, peak, 1.6)
     weather = felt(index, weather - 6 * spell(index, "2016-01-23", 4))
-    daytime = plateau(hours, 7.3, 21.5, 2.2) - 0.3 * shapes.bump(hours, 12, 0.6)
+    daytime = shapes.plateau(hours, 7.3, 21.5, 1.2, 1 / 2.2) - 0.3 * shapes.bump(hours, 12, 0.6)
     night = 3.5 * shapes.bump(hours, 23.5, 1.6)
     cooling = 1.45 * np.maximum(weather - 19.5, 0) * (0.4 + 0.85 * shapes.bump(hours, 15, 4.5))
     heating = 0.72 * np.maximum(13 - weather, 0) * (1 + 0.2 * shapes.bump(hours, 10, 2))
@@ -70,7 +66,7 @@ def france_load() -> pd.DataFrame:
     weather += 5 * spell(index, "2015-12-24", 7)
     weather -= 3.3 * spell(index, peak - pd.Timedelta(hours=12), 2)
     heating = 2.15 * np.maximum(15 - felt(index, weather), 0)
-    daytime = plateau(hours, 6.6, 22, 1.5) - 0.25 * shapes.bump(hours, 16.5, 1.6)
+    daytime = shapes.plateau(hours, 6.6, 22, 1.2, 1 / 1.5) - 0.25 * shapes.bump(hours, 16.5, 1.6)
     lights = 2.6 * (1 + winter) * shapes.bump(hours, 19, 1.1)
     water_heaters = 5.5 * shapes.bump(hours, 23.8, 1.7)
     gigawatts = 35 + 3 * working + (6 + 7.5 * working) * daytime + lights + water_heaters + heating

@@ -56,7 +56,7 @@ def buildings() -> pd.DataFrame:
     table = {}
     for number in range(1, 41):
         opens, closes = rng.normal(7.7, 0.6), rng.normal(17.8, 0.8)
-        staffed = open_today / (1 + np.exp(1.3 * (opens - hours)) + np.exp(0.8 * (hours - closes)))
+        staffed = open_today * shapes.plateau(hours, opens, closes, 1.3, 0.8)
         staffed *= np.exp(0.16 * shapes.spells(rng, day[-1] + 1, 0.6))[day]
         plant = rng.uniform(0, 0.04) * np.maximum(heat - 16, 0)
         plant += rng.uniform(0, 0.025) * np.maximum(10 - heat, 0)

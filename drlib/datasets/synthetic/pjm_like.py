@@ -34,7 +34,7 @@ def load() -> pd.DataFrame:
     rng, weather = np.random.default_rng(32), _weather()
     index, felt = weather.index, weather.ewm(halflife=1.5).mean().to_numpy()
     hours, at_work = clock_hours(index), shapes.at_work(index, COUNTRY)
-    awake = 1 / (1 + np.exp(1.1 * (6.3 + 1.5 * ~at_work - hours)) + np.exp(0.9 * (hours - 22.5)))
+    awake = shapes.plateau(hours, 6.3 + 1.5 * ~at_work, 22.5)
     dark = (1 + shapes.winter(index)) / 2
     routine = 2080 + awake * np.where(at_work, 640, 380)
     routine += dark * (250 * shapes.bump(hours, 19, 1.8) + 190 * shapes.bump(hours, 7.3, 1.4))

@@ -25,6 +25,13 @@ def bump(hours: np.ndarray, centre: float | np.ndarray, width: float) -> np.ndar
     return np.exp(-0.5 * (((hours - centre + 12) % 24 - 12) / width) ** 2)
 
 
+def plateau(
+    hours: np.ndarray, rises: float | np.ndarray, falls: float, up: float = 1.1, down: float = 0.9
+) -> np.ndarray:
+    """Near 1 between two hours of the day and near 0 outside, with edges as steep as given."""
+    return 1 / (1 + np.exp(up * (rises - hours)) + np.exp(down * (hours - falls)))
+
+
 def winter(index: pd.DatetimeIndex) -> np.ndarray:
     """1 in late January and −1 in late July."""
     return np.cos(2 * np.pi * (index.day_of_year.to_numpy() - 22) / 365.25)

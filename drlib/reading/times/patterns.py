@@ -89,10 +89,6 @@ class Fields:
     dotted: bool
     short_year: bool
 
-    @property
-    def has_date(self) -> np.ndarray:
-        return self.first != NONE
-
 
 _ZEROS = str.maketrans("123456789", "0" * 9)
 

@@ -67,7 +67,7 @@ def listed(table: Table, options: Options) -> Reading | None:
         events.attrs["unused"] = unused
         notes.append(f"Not used: {', '.join(unused)}.")
     if meter is not None:
-        notes.append(f"Each row is for the meter that {table.names[meter]} names.")
+        notes.append(f"The column “{table.names[meter]}” says whom each row is for.")
     layout = f"{table.form}, a row an event"
     return Reading(events, "events", None, layout, "", "start", None, tuple(notes))
 
