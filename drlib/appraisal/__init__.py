@@ -4,13 +4,15 @@ It takes the homes and tariffs of `compare`, and adds the system, take-up and co
 See docs/appraisal.md.
 """
 
+from drlib.appraisal.appraising import appraise
 from drlib.appraisal.capacity import capacity_credit, load_carried, shortage_weights
 from drlib.appraisal.equilibrium import long_run
 from drlib.appraisal.evidence import peak_cut, trials
+from drlib.appraisal.hours import typical_home
 from drlib.appraisal.markets import MARKETS, Input, Market, own_market
-from drlib.appraisal.outcome import Appraisal, appraise
+from drlib.appraisal.outcome import Appraisal
 from drlib.appraisal.scarcity import call_events, forecast_load
-from drlib.appraisal.shifts import PROGRAMMES, Year, prepare, typical_home
+from drlib.appraisal.shifts import PROGRAMMES, Year, prepare
 from drlib.appraisal.standard_tests import TESTS, cost_tests
 from drlib.discounting import present_value
 

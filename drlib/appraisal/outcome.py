@@ -8,37 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drlib import compare, words
 from drlib.appraisal.markets import (
     ABOUT,
-    MARKETS,
-    PER_EURO,
     Input,
     Market,
-    is_likely,
-    own_market,
-    worded,
 )
-from drlib.appraisal.pilots import with_pilot
-from drlib.appraisal.shifts import PROGRAMMES, Shift, Year, prepare
-from drlib.appraisal.standard_tests import ITEMS, TESTS, checked_weights, cost_tests
+from drlib.appraisal.shifts import PROGRAMMES, Shift, Year
+from drlib.appraisal.standard_tests import ITEMS, cost_tests
 from drlib.appraisal.valuing import ROWS, SPENDING, Columns, Design, ledger
 from drlib.errors import (
     InputError,
     check_choice,
-    check_count,
-    check_flag,
-    check_kind,
     check_number,
-    look_up,
 )
 from drlib.results import Headline, Result
 
 NONE, OWN = "none", "own"
 HOMES_SHARE = 0.4  # of a system's energy, about the most that its homes use
-MARKUP = Input(
-    3, 1.5, 6, "A higher flat price makes peak prices dearer, and real-time swings milder."
-)
 FEWEST_HOMES, STEPS, REACH = 10_000, 21, 10  # a switch is sought up to REACH times an input's top
 
 
@@ -269,127 +255,6 @@ class Appraisal(Result):
             "Switches": self.switches(),
             "Inputs": self.market.to_frame(),
         }
-
-
-def appraise(
-    setting: compare.Setting | Year,
-    market: Market | str = OWN,
-    *,
-    system_load: pd.Series | None = None,
-    per_euro: float | None = None,
-    homes: float = 1_000_000,
-    by_default: bool = True,
-    automation: bool = False,
-    meters_installed: bool = True,
-    inputs: Mapping[str, float | Input] | None = None,
-    measured: Result | Input | None = None,
-    test: str | Mapping[str, float] = "trc",
-    without: Iterable[str] = (),
-    draws: int = 1000,
-    seed: int = 0,
-) -> Appraisal:
-    """Weigh each programme's benefits against its costs. They are alternatives: never add them.
-
-    setting           a year from `compare.prepare`, or from this package's `prepare`, which also
-                      takes wind, solar, carbon, a forecast and the events' number and length
-    market            a Market, or a key of `MARKETS`; by default "own", which is `own_market` in
-                      the prices' currency
-    system_load       kWh an interval, with a setting from `compare.prepare`; as in `prepare`
-    per_euro          for "own", as in `own_market`
-    homes             how many are offered the programme; a million by default
-    by_default        homes are enrolled unless they opt out, as by default; False for opt-in
-    automation        volunteers buy a device that responds for them; not by default
-    meters_installed  smart meters are there already, as by default; False charges for them
-    inputs            figures to change, by name, as in `Market.with_inputs`; none by default
-    measured          your own events' cut, as what `impact.measure` gave or as an Input of shares.
-                      It adds the programme "pilot": critical peaks at which volunteers cut so much
-    test              a key of `TESTS`, by default "trc", or your own weights for its items
-    without           rows of the accounts to leave out, such as ["service_lost"]; none by default
-    draws, seed       how many cases to draw from the ranges, and their seed; 1,000 and 0
-    """
-    if isinstance(setting, Year) and system_load is not None:
-        raise InputError("This year has its system's load already. Give the load to prepare.")
-    year = setting if isinstance(setting, Year) else prepare(setting, system_load)
-    usual = _market(market, year, per_euro)
-    notes = [*year.notes, *(_exchange(usual.currency, per_euro) if market == OWN else [])]
-    usual = usual.with_inputs(markup=usual.inputs.get("markup") or _markup(year))
-    market = usual.with_inputs(**(inputs or {}))
-    if market.inputs["markup"].value != year.markup:
-        raise InputError(f"The year's markup is {year.markup:g}. Change it in compare.prepare.")
-    notes += _unusual(market, usual)
-    design = Design(by_default, automation, meters_installed)
-    for name, flag in design._asdict().items():
-        check_flag(name, flag)
-    if (share := check_number("homes", homes, 1) / year.most_homes) > 1:
-        raise InputError(
-            f"{homes:,.0f} of these homes would use {words.number(share, 2)} times what the whole "
-            "system supplies. Choose fewer homes, or a larger system's load."
-        )
-    if share > HOMES_SHARE:
-        notes.append(f"So many homes would use {words.percent(share)} of the system's energy.")
-    if (measured := market.inputs.get("pilot") if measured is None else measured) is not None:
-        year, cut, said = with_pilot(year, measured)
-        market, notes = market.with_inputs(pilot=cut), notes + said
-    signs = checked_weights(look_up("test", test, TESTS) if isinstance(test, str) else test)
-    names = [without] if isinstance(without, str) else without
-    left_out = tuple(check_choice("row", row, list(ROWS)) for row in names)
-    weights = {key: signs[row.item] * (key not in left_out) for key, row in ROWS.items()}
-    notes += [f"Left out of the net benefit: {ROWS[key].label.lower()}." for key in left_out]
-    name = test if isinstance(test, str) else OWN
-    draws, seed = check_count("draws", draws, 1, 100_000), check_count("seed", seed)
-    return Appraisal(
-        year,
-        market,
-        float(homes),
-        design,
-        name,
-        left_out,
-        weights,
-        draws,
-        seed,
-        tuple(notes),
-        usual,
-    )
-
-
-def _market(market: Market | str, year: Year, per_euro: float | None) -> Market:
-    currency = year.setting.wholesale.attrs.get("currency")
-    if isinstance(market, str) and check_choice("market", market, [*MARKETS, OWN]) == OWN:
-        return own_market(currency or "EUR", per_euro)
-    found = MARKETS[market] if isinstance(market, str) else market
-    if currency not in (None, check_kind("market", found, Market).currency):
-        raise InputError(
-            f"The prices are in {currency}, and the market's costs in {found.currency}. "
-            "Choose prices from that market, or choose your own market."
-        )
-    return found
-
-
-def _markup(year: Year) -> Input:
-    low, high = min(MARKUP.low, year.markup), max(MARKUP.high, year.markup)
-    return replace(MARKUP, value=year.markup, low=low, high=high)
-
-
-def _exchange(currency: str, per_euro: float | None) -> list[str]:
-    rate = PER_EURO[currency] if per_euro is None else per_euro
-    if not is_likely(currency, rate):
-        return [
-            f"The general costs are converted at {rate:,g} to the euro, but the prices are taken "
-            f"to be in {currency}, where the rate is {'' if currency == 'EUR' else 'about '}"
-            f"{PER_EURO[currency]:,g}. Correct the rate or the prices' unit before using this."
-        ]
-    return [f"The general costs are converted at {rate:,g} {currency} to the euro."] * (rate != 1)
-
-
-def _unusual(market: Market, usual: Market) -> list[str]:
-    """A changed input takes its range along, which would hide that it is an extreme one."""
-    far = [
-        f"{ABOUT[key].label.lower()} ({worded(key, x.low, usual.currency, bare=True)} to "
-        f"{worded(key, x.high, usual.currency, bare=True)})"
-        for key, x in usual.inputs.items()
-        if not x.low <= market.inputs[key].value <= x.high
-    ]
-    return [f"Set outside this market's usual range: {'; '.join(far)}."] if far else []
 
 
 def _net_benefits(ledgers: Mapping[str, Columns]) -> pd.DataFrame:

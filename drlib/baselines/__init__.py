@@ -9,7 +9,7 @@ The named rules are study versions, not settlement software. See docs/baselines.
 from drlib.baselines.backtesting import PASS_MARKS, PASS_STEPS, backtest, replay
 from drlib.baselines.estimation import Estimate, estimate
 from drlib.baselines.incentives import gaming, payments
-from drlib.baselines.named import RULES, get_rule
+from drlib.baselines.operators import RULES, get_rule
 from drlib.baselines.pooling import pooling
 from drlib.baselines.rules import Adjustment, Days, Rule, Screen
 from drlib.baselines.selection import from_history

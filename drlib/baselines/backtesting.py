@@ -15,7 +15,7 @@ from drlib.baselines import engine
 from drlib.baselines.chunks import in_chunks
 from drlib.baselines.estimation import ignored_temperature
 from drlib.baselines.grid import Grid
-from drlib.baselines.named import get_rule
+from drlib.baselines.operators import get_rule
 from drlib.baselines.rules import Rule
 from drlib.errors import InputError, check_choice, check_flag
 from drlib.series import as_dates, check_portfolio, check_series, resample_load, step_of

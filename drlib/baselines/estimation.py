@@ -8,7 +8,7 @@ import pandas as pd
 from drlib import words
 from drlib.baselines import engine, learned, regression
 from drlib.baselines.grid import Grid
-from drlib.baselines.named import get_rule
+from drlib.baselines.operators import get_rule
 from drlib.baselines.rules import Rule
 from drlib.errors import InputError
 from drlib.results import Headline, Result

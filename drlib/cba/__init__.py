@@ -4,9 +4,10 @@ After S. Lee, "Modelling participation in residential demand response mechanisms
 and France", CEEM working paper, 2019. See docs/cba.md.
 """
 
-from drlib.cba.evaluation import Result, evaluate, evaluate_many
+from drlib.cba.evaluation import evaluate, evaluate_many
 from drlib.cba.gap import explain_gap
 from drlib.cba.meter import as_household
+from drlib.cba.outcome import Result
 from drlib.cba.programmes import PAPER_EVENTS, PROGRAMMES, Programme, TimeOfUse, adapt
 from drlib.cba.sensitivity import supply_curve, sweep
 from drlib.cba.year import rank_events, seasons

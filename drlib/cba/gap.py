@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from drlib.cba.evaluation import Result, evaluate
+from drlib.cba.evaluation import evaluate
+from drlib.cba.outcome import Result
 from drlib.errors import InputError
 
 # Each cause, and the fields of a Programme that go with it.

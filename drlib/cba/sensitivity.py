@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from drlib.cba import model
-from drlib.cba.evaluation import HIGHEST_BETA, Result
+from drlib.cba.outcome import HIGHEST_BETA, Result
 from drlib.errors import InputError, check_numbers
 
 PAPER_BETAS = tuple(n / 10 for n in range(5, 16))

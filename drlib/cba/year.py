@@ -7,8 +7,8 @@ import pandas as pd
 
 from drlib.arrays import mean_of
 from drlib.cba import model
-from drlib.cba.evaluation import check_household
 from drlib.cba.meter import Meter, Prices
+from drlib.cba.outcome import check_household
 from drlib.cba.programmes import Programme, get_programme
 from drlib.errors import InputError, check_count, check_number
 from drlib.series import check_series, local_clock, moment

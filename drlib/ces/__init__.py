@@ -4,9 +4,9 @@
 # ruff: noqa: F401
 
 from drlib.ces.billing import bills
-from drlib.ces.demand import PAPER_LOAD, VARIANTS, split
+from drlib.ces.closed_forms import PAPER_LOAD, VARIANTS, split
 from drlib.ces.estimation import Estimate, estimate
-from drlib.ces.outcomes import Outcome, design, evaluate, summarise
+from drlib.ces.outcome import Outcome, design, evaluate, summarise
 from drlib.ces.periods import Tariff
 from drlib.ces.preferences import LONDON_TRIAL, PAPER_HOUSEHOLDS, elasticity, population
 from drlib.ces.response import aggregate, respond

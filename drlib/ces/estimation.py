@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import series, words
-from drlib.ces.demand import log_power_mean
+from drlib.ces.closed_forms import log_power_mean
 from drlib.ces.periods import Periods, find_periods
 from drlib.errors import InputError, check_number
 from drlib.results import Headline, Result

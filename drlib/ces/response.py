@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from drlib import series
-from drlib.ces.demand import VARIANTS, allocate
+from drlib.ces.closed_forms import VARIANTS, allocate
 from drlib.ces.periods import find_periods
 from drlib.ces.preferences import check_rho
 from drlib.errors import InputError, check_choice

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from drlib.ces.demand import check_day, log_power_mean, split
+from drlib.ces.closed_forms import check_day, log_power_mean, split
 from drlib.ces.preferences import check_one
 from drlib.errors import InputError, check_choice
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drlib.cpp.aliases import also_called
 from drlib.cpp.model import Limits, Market, Terms, index_coefficients
-from drlib.cpp.naming import also_called
 from drlib.cpp.outcome import Design, Offer, locate, outcome, with_bill_held
 from drlib.cpp.payback import Payback
 from drlib.cpp.scheduling import choose, choose_with_markup

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from drlib import tariffs
+from drlib.cpp.aliases import also_called
 from drlib.cpp.model import Limits, Market, Terms, index_coefficients
-from drlib.cpp.naming import also_called
 from drlib.errors import InputError
 from drlib.results import Headline, Result
 from drlib.series import moment

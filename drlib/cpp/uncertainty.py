@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from drlib.cpp.aliases import also_called
 from drlib.cpp.comparing import combinations, in_currency
 from drlib.cpp.designing import inputs_of, optimise, redesign
 from drlib.cpp.model import Market
-from drlib.cpp.naming import also_called
 from drlib.cpp.outcome import Design, with_bill_held
 from drlib.errors import InputError
 

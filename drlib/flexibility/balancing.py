@@ -10,7 +10,7 @@ from drlib.flexibility import markets
 from drlib.flexibility.assets import Rules
 from drlib.flexibility.cashflows import Terms, accounts, cash_flows, check_currency
 from drlib.flexibility.checks import TINY, Bound, as_prices, bounded_load, on_index
-from drlib.flexibility.events import Plan, Prices, Response
+from drlib.flexibility.dispatch import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing
 from drlib.series import step_of
 from drlib.series.checks import like

@@ -10,12 +10,13 @@ import pandas as pd
 from drlib import words
 from drlib.errors import InputError, check_count, check_flag, check_kind, check_number
 from drlib.flexibility import markets
-from drlib.flexibility.assets import Asset, is_southern, routine, running_limits, whole_days
+from drlib.flexibility.assets import Asset
 from drlib.flexibility.balancing import HOURS_A_YEAR
 from drlib.flexibility.cashflows import Terms, accounts, check_currency
-from drlib.flexibility.events import Plan, Prices, Response
+from drlib.flexibility.dispatch import Plan, Prices, Response
 from drlib.flexibility.markets import Balancing, DayAhead
 from drlib.flexibility.rescheduling import fill_between
+from drlib.flexibility.routines import is_southern, routine, running_limits, whole_days
 from drlib.results import Headline, Result
 
 MOST_SCENARIOS = 1_000_000

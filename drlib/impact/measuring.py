@@ -15,10 +15,10 @@ from drlib.baselines.chunks import in_chunks
 from drlib.baselines.grid import Grid
 from drlib.errors import InputError, check_count, check_number
 from drlib.impact import intervals
-from drlib.impact.events import BEFORE, LIKE_DAYS, Schedule, schedule
 from drlib.impact.methods import Method, control_load, fits_a_rule, has_temperature
 from drlib.impact.outcome import Impact
 from drlib.impact.overlap import subgroups
+from drlib.impact.schedule import BEFORE, LIKE_DAYS, Schedule, schedule
 from drlib.impact.tally import Tally
 from drlib.series.calendar import Dates
 from drlib.series.checks import as_portfolio, check_portfolio, describe_period

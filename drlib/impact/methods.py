@@ -12,7 +12,7 @@ from drlib.baselines import RULES, Rule, engine
 from drlib.baselines.grid import Grid
 from drlib.errors import InputError, check_choice
 from drlib.impact import regression
-from drlib.impact.events import Event, Schedule
+from drlib.impact.schedule import Event, Schedule
 from drlib.series import align, check_portfolio
 
 METHODS = MappingProxyType(

@@ -10,8 +10,8 @@ from drlib import cpp, words
 from drlib.arrays import divide, mean_of
 from drlib.errors import InputError
 from drlib.impact import intervals, settlement
-from drlib.impact.events import AFTER, BEFORE, LIKE_DAYS, Schedule
 from drlib.impact.profile import mean_event
+from drlib.impact.schedule import AFTER, BEFORE, LIKE_DAYS, Schedule
 from drlib.impact.settlement import Terms
 from drlib.impact.tally import Tally
 from drlib.results import Headline, Result

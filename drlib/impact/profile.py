@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from drlib.impact import intervals
-from drlib.impact.events import AFTER, BEFORE, DURING, LIKE_DAYS, Event, Schedule
+from drlib.impact.schedule import AFTER, BEFORE, DURING, LIKE_DAYS, Event, Schedule
 from drlib.impact.tally import Tally
 from drlib.series.clock import HOUR
 

@@ -8,8 +8,8 @@ import pandas as pd
 from drlib.arrays import mean_of
 from drlib.baselines.grid import Grid
 from drlib.impact import intervals
-from drlib.impact.events import AFTER, BEFORE, DURING, LIKE_DAYS, Event, Schedule
 from drlib.impact.methods import Method
+from drlib.impact.schedule import AFTER, BEFORE, DURING, LIKE_DAYS, Event, Schedule
 from drlib.series import check_portfolio
 
 GROWTH = (0.7, 2)  # the least and most by which an error is scaled

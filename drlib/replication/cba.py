@@ -7,7 +7,8 @@ import pandas as pd
 
 from drlib import cba, words
 from drlib.cba.sensitivity import PAPER_BETAS
-from drlib.replication.cba_claims import PAPER, Market, conclusions, french_claims, korean_claims
+from drlib.replication.cba_claims import conclusions, french_claims, korean_claims
+from drlib.replication.cba_markets import PAPER, Market
 from drlib.replication.verdicts import Row, Slip
 
 KOREA_THETA, KOREA_ONE_DRAW, KOREA_THRESHOLDS = 0.886, 0.810, {0.5: 67.11, 1.5: 201.75}

@@ -1,149 +1,12 @@
-"""Lee (2019): the paper's three cases, its conclusions, and each claim of its Table 1."""
+"""Lee (2019): the paper's conclusions, and each claim of its Table 1."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
 
-import pandas as pd
-
-from drlib import baselines, cba, series, words
+from drlib import cba, words
 from drlib.cba.sensitivity import PAPER_BETAS
-from drlib.errors import InputError
-from drlib.replication.report import PAPERS
-from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Basis, Paper, Range, Row
-
-PAPER = Paper(PAPERS["cba"])
-# The load, with the weeks that its baseline looks back on, and then the prices.
-FILES = {
-    "korea": [
-        ("korea_demand.csv", "korea_load", "load", ("2016-07-11", "2016-08-13"), None),
-        ("korea_smp_2016.csv", "korea_prices", "price", ("2016-01-01", "2017-01-01"), "KRW"),
-    ],
-    "france": [
-        ("france_load.csv", "france_load", "load", ("2015-12-14", "2016-01-19"), None),
-        ("france_day_ahead.csv", "france_prices", "price", ("2016-01-01", "2017-01-01"), "EUR"),
-    ],
-}
-ACCURATE = "kpx_wma_saa"
-WINDOWS = [(4, 1), (3, 0), (1, 0)]  # other hours before the event that may adjust that baseline
-
-
-@dataclass(frozen=True)
-class Market:
-    """One of the paper's three cases, on the real series if they are there."""
-
-    name: str
-    load: pd.Series
-    prices: pd.Series
-    holidays: pd.DatetimeIndex
-    synthetic: bool
-    accurate: baselines.Rule | str = ACCURATE
-    _runs: dict[Any, cba.Result] = field(default_factory=dict, init=False)
-
-    @classmethod
-    def open(cls, name: str) -> "Market":
-        load, prices = (open_series(*file) for file in FILES[name.partition("_")[0]])
-        return cls(
-            name, load.values, prices.values, load.holidays, load.synthetic or prices.synthetic
-        )
-
-    def basis(self, *, fitted: bool = False) -> dict[str, Any]:
-        """The examples are shaped around the paper's events, so every row on them is fitted.
-
-        So is every Korean row, as the baseline's adjustment was chosen with the paper's θ in view.
-        """
-        data: Basis = "synthetic" if self.synthetic else "real"
-        return {"data": data, "fitted": fitted or self.synthetic or self.name == "korea"}
-
-    def run(
-        self, *, tou: bool = False, form: str = "linear", accurate: bool = False, **rules: Any
-    ) -> cba.Result:
-        """The paper's event. `accurate` takes the Korean baseline, which Korea always does."""
-        if accurate or self.name == "korea":
-            rules = {"baseline": self.accurate} | rules
-        if (key := (tou, form, *rules.items())) not in self._runs:
-            programme = replace(cba.adapt(self.name, self.prices, time_of_use=tou), **rules)
-            start, end, _ = cba.PAPER_EVENTS[self.name]
-            self._runs[key] = cba.evaluate(
-                self.load, self.prices, start, end, programme, form=form, holidays=self.holidays
-            )
-        return self._runs[key]
-
-    def adjusted(self, before: tuple[int, int] | None) -> "Market":
-        """With the Korean baseline adjusted over other hours before the event, or not at all."""
-        adjustment = baselines.Adjustment(before=before) if before else None
-        return replace(self, accurate=replace(baselines.RULES[ACCURATE], adjustment=adjustment))
-
-    def tried(self, measure: Callable[["Market"], float], *, reciprocal: bool = False) -> Range:
-        """A measure under each other reading of the baseline, whose details the paper omits."""
-        text = "adjusting the Korean baseline over the last 1 or 3 hours, or from 4 to 1 before"
-        if self.name != "korea":
-            text += "; counting holidays as working days; and load stamped at interval ends"
-        return Range(text, map(measure, self._readings), reciprocal)
-
-    @cached_property
-    def _readings(self) -> list["Market"]:
-        others = [self.adjusted(window) for window in WINDOWS]
-        if self.name == "korea":
-            return others
-        ends = self.as_interval_ends()
-        return [*others, ends, *(replace(m, holidays=m.holidays[:0]) for m in (self, ends))]
-
-    def price_on(self, day: object) -> float:
-        """The mean price in the event's hours of another day."""
-        start, end, _ = cba.PAPER_EVENTS[self.name]
-        moved = pd.Timestamp(day) - start.normalize()
-        prices = series.between(self.prices, start + moved, end + moved).dropna()
-        if prices.empty:
-            raise InputError(
-                f"The replication report needs the price at {start + moved:%Y-%m-%d %H:%M}. Add it "
-                f"to {FILES[self.name.partition('_')[0]][1][0]}."
-            )
-        return float(prices.mean())
-
-    def as_interval_ends(self) -> "Market":
-        """The load with its labels read as the ends of their intervals, which RTE's may be."""
-        return replace(self, load=self.load.shift(-1))
-
-    def claim(
-        self,
-        item: str,
-        case: Callable[["Market"], cba.Result],
-        published: float | None,
-        *,
-        moves: str,
-        against: cba.Result | None = None,
-        others: tuple[str, Iterable[float | None]] | None = None,
-        figure: str = "",
-        note: str = "",
-    ) -> Row:
-        """A claim that in a `case` households take part up to the `published` β, or none does.
-
-        It also says how the points move on the cost-benefit plane: from those of the case that it
-        is set `against`, or else as β rises. `others` names an unpublished input of this case
-        alone, and gives the highest β that takes part over its range.
-        """
-        result = case(self)
-        moved = _movement(against, result) if against else _movement(result, result.vary(beta=1.5))
-
-        def agrees(beta: float | None) -> bool:
-            return beta == published and moved[0] in moves.split(" or ")
-
-        return PAPER.claim(
-            f"Table 1, who takes part in {item}",
-            f"{_who(published)}; points move {moves}",
-            f"{_who(found := _highest(result))}; points move {' and '.join(moved)}",
-            holds=agrees(found),
-            unpublished=Range(others[0], map(agrees, others[1]))
-            if others
-            else self.tried(lambda market: agrees(_highest(case(market)))),
-            source=f"Table 1, Figure {figure}" if figure else "Table 1",
-            note=note,
-            **self.basis(),
-        )
+from drlib.replication.cba_markets import PAPER, Market, highest_beta
+from drlib.replication.verdicts import Row
 
 
 def conclusions(korea: Market, shed: Market, shift: Market) -> list[Row]:
@@ -243,7 +106,7 @@ def korean_claims(korea: Market) -> list[Row]:
             moves="down",
             others=(
                 "those rates 10% and 20% lower and higher",
-                (_highest(korea.run(retail=rates * factor)) for factor in (0.8, 0.9, 1.1, 1.2)),
+                (highest_beta(korea.run(retail=rates * factor)) for factor in (0.8, 0.9, 1.1, 1.2)),
             ),
             note="The paper does not print its rates; these are KEPCO's summer rates for "
             "businesses.",
@@ -346,19 +209,13 @@ def _at_extreme(market: Market, which: str) -> cba.Result:
 
 def _other_forms(result: cba.Result) -> tuple[str, Iterator[float | None]]:
     """Halving or doubling the form is the same as halving or doubling β."""
-    return "the forms 2^(d − 3) and 2^(d − 1)", (_highest(result, factor) for factor in (0.5, 2))
-
-
-def _highest(result: cba.Result, factor: float = 1) -> float | None:
-    """The highest of the paper's βs that takes part. Cost rises with β, so it can bisect."""
-    joining = bisect_left(
-        PAPER_BETAS, True, key=lambda b: not result.vary(beta=factor * b).takes_part
+    return "the forms 2^(d − 3) and 2^(d − 1)", (
+        highest_beta(result, factor) for factor in (0.5, 2)
     )
-    return PAPER_BETAS[joining - 1] if joining else None
 
 
 def _joiners(result: cba.Result) -> int:
-    highest = _highest(result)
+    highest = highest_beta(result)
     return 0 if highest is None else sum(beta <= highest for beta in PAPER_BETAS)
 
 
@@ -371,17 +228,3 @@ def _share_nearby(result: cba.Result) -> float:
     added, event = (result.load_with_event - result.load).clip(lower=0), result.required.index
     reach = 2 * result.programme.slot
     return float(added[event[0] - reach : event[-1] + reach].sum() / added.sum())
-
-
-def _who(highest: float | None) -> str:
-    if highest is None:
-        return "none takes part"
-    return "all take part" if highest == PAPER_BETAS[-1] else f"β up to {highest:.1f} takes part"
-
-
-def _movement(before: cba.Result, after: cba.Result) -> list[str]:
-    """How a point moves, sideways first. Cost is for each kWh, as a baseline also sets the cut."""
-    old, new = (result.cost.mean() / result.required.sum() for result in (before, after))
-    ways = [("right", "left", after.benefit - before.benefit), ("up", "down", new - old)]
-    moves = [more if change > 0 else less for more, less, change in ways if abs(change) > 1e-9]
-    return moves or ["nowhere"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import ces, datasets, words
-from drlib.ces.demand import FITTED_FLOOR
+from drlib.ces.closed_forms import FITTED_FLOOR
 from drlib.ces.periods import NAMES
 from drlib.ces.utility import log_utility
 from drlib.errors import InputError

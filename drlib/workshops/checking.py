@@ -13,7 +13,7 @@ import pandas as pd
 
 from drlib.errors import InputError, look_up
 from drlib.workshops.exercises import EXERCISES
-from drlib.workshops.exercises.kinds import Exercise
+from drlib.workshops.exercises.shared import Exercise
 
 TOLERANCE = 1e-4
 COMMON_SLIPS = {

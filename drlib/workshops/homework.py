@@ -13,7 +13,7 @@ import pandas as pd
 from drlib import aggregator, baselines, cba, ces, cpp, datasets, flexibility
 from drlib.errors import InputError, look_up
 from drlib.workshops.checking import agrees
-from drlib.workshops.exercises.kinds import some_homes, working_day
+from drlib.workshops.exercises.shared import some_homes, working_day
 
 TOLERANCE = 1e-3  # so that an answer typed to four significant figures passes
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from drlib import InputError, ces, datasets, series, tariffs
-from drlib.datasets.synthetic import households, shapes
+from drlib.datasets.synthetic import household_tariffs, shapes
 from tests.support import REAL_DATA, needs_real_data
 
 INDEX = pd.date_range("2023-01-01", "2023-07-01 23:00", freq="h", tz="Europe/London")
@@ -103,7 +103,7 @@ def test_bad_input_is_named():
         ces.estimate(load, prices, level=95)
 
 
-@pytest.mark.parametrize(("column", "truth"), households.ELASTICITIES.items())
+@pytest.mark.parametrize(("column", "truth"), household_tariffs.ELASTICITIES.items())
 def test_the_example_trial_gives_back_its_elasticities(column, truth):
     load = datasets.example("tariff_trial", column)
     prices = datasets.example("tariff_trial", kind="price").values

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drlib import replication, tariffs, words
-from drlib.ces.demand import FITTED_FLOOR
+from drlib.ces.closed_forms import FITTED_FLOOR
 from drlib.replication import Verdict
 from tests.support import open_page, shown, text_of
 from tests.tariffs.sam import random_record

@@ -6,8 +6,8 @@ import pytest
 
 from drlib import InputError, charts, datasets, flexibility, replication, tariffs
 from drlib.flexibility import ASSETS, Setup, four_cases, simulate, simulation, trace
-from drlib.flexibility.assets import routine
 from drlib.flexibility.cashflows import EVENT_COSTS, PARTS
+from drlib.flexibility.routines import routine
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from drlib import aggregator
-from drlib.workshops.exercises.kinds import Exercise
+from drlib.workshops.exercises.shared import Exercise
 
 YEARS = 10
 

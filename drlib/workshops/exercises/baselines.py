@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import baselines, datasets
-from drlib.workshops.exercises.kinds import Exercise, rounded, some_homes, working_day
+from drlib.workshops.exercises.shared import Exercise, rounded, some_homes, working_day
 
 
 def _event(rng: np.random.Generator) -> tuple[pd.Series, str, int, int]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib import cba
 from drlib.cheapest import fill
-from drlib.workshops.exercises.kinds import Exercise, rounded, some_homes
+from drlib.workshops.exercises.shared import Exercise, rounded, some_homes
 
 RETAIL = 0.28
 EVENT = "2023-11-20 17:00", "2023-11-20 19:00"

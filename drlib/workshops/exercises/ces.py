@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import ces, datasets, tariffs
-from drlib.workshops.exercises.kinds import Exercise, rounded, some_homes, working_day
+from drlib.workshops.exercises.shared import Exercise, rounded, some_homes, working_day
 
 
 def _trial(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, float]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import cpp, datasets
-from drlib.workshops.exercises.kinds import Exercise, hourly, rounded
+from drlib.workshops.exercises.shared import Exercise, hourly, rounded
 
 TERMS: dict[str, Any] = {"base_rate": 0.12, "elasticity": -0.05}
 NO_REBOUND = "You forgot the rebound: part of the cut comes back in the third hour."

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import flexibility
-from drlib.workshops.exercises.kinds import Exercise, hourly, rounded
+from drlib.workshops.exercises.shared import Exercise, hourly, rounded
 
 SCENARIOS = 10
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from drlib.workshops.exercises.kinds import Exercise, rounded, some_homes, working_day
+from drlib.workshops.exercises.shared import Exercise, rounded, some_homes, working_day
 
 KWH_FOR_KW = "A reading is the kWh of half an hour, so the power in kW is twice as large."
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from drlib import series
-from drlib.ces.demand import VARIANTS, allocate
+from drlib.ces.closed_forms import VARIANTS, allocate
 from drlib.ces.periods import MODEL, NAMES, Periods, Tariff, find_periods, three_periods
 from drlib.ces.preferences import check_one
 from drlib.ces.response import respond

@@ -5,7 +5,7 @@ import pytest
 from drlib import InputError
 from drlib.flexibility import Balancing, Rules, Terms, balance
 from drlib.flexibility.cashflows import PARTS, cash_flows
-from drlib.flexibility.events import Plan, Prices, Response
+from drlib.flexibility.dispatch import Plan, Prices, Response
 from tests.flexibility import plain
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drlib import InputError, ces
-from drlib.ces.demand import FITTED_FLOOR
+from drlib.ces.closed_forms import FITTED_FLOOR
 from drlib.ces.utility import log_utility, maximise
 
 LOAD, PRICES = np.array(ces.PAPER_LOAD), np.array(ces.Tariff().levels)

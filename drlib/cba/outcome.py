@@ -1,0 +1,285 @@
+"""One event's outcome for one household: what it is paid, what it bears, and its decision."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from drlib import results, words
+from drlib.cba import model
+from drlib.cba.programmes import Programme
+from drlib.errors import InputError, check_choice, check_number, keep
+from drlib.results import Headline
+
+HIGHEST_BETA = 1e6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(results.Result):
+    """One event for one household. Series are in kWh a slot; money is for the whole event.
+
+    beta, share, form, credit  as given to `evaluate`
+
+    Arrays hold a value for each feasible draw, and `infeasible` counts the other draws.
+    """
+
+    beta: float
+    share: float
+    form: str
+    _event: model.Event = field(repr=False)
+    _day: pd.DatetimeIndex = field(repr=False)
+    _spare: np.ndarray = field(repr=False)
+    _notes: tuple[str, ...] = field(repr=False)
+    _estimate: Callable[[np.ndarray], np.ndarray] = field(repr=False)  # a day's load to a baseline
+    credit: str = "paper"
+    _response: model.Response = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        check_household(self.beta, self.share, self.form, self.credit)
+        response = model.respond(self._event, self._spare, self.beta, self.form)
+        if not response.feasible.any():
+            raise InputError(self._why_no_room())
+        keep(self, "_response", response)
+
+    def vary(
+        self,
+        *,
+        beta: float | None = None,
+        share: float | None = None,
+        price: float | None = None,
+        credit: str | None = None,
+    ) -> "Result":
+        """The same event and draws, with whichever of these are given.
+
+        beta, share, credit  as in `evaluate`
+        price                one flat wholesale price, per kWh
+        """
+        event = self._event
+        if price is not None:
+            flat = np.full_like(event.wholesale, check_number("price", price))
+            event = replace(event, wholesale=flat)
+        beta, share = self.beta if beta is None else beta, self.share if share is None else share
+        credit = self.credit if credit is None else credit
+        return replace(self, beta=beta, share=share, credit=credit, _event=event)
+
+    @property
+    def programme(self) -> Programme:
+        """The rules under which the event was settled."""
+        return self._event.programme
+
+    @cached_property
+    def load(self) -> pd.Series:
+        """ℓ: the event's day, had there been no event."""
+        return pd.Series(self._event.load, self._day, name="load")
+
+    @cached_property
+    def load_with_event(self) -> pd.Series:
+        """ℓ′: the same day if the household takes part, averaged over the feasible draws."""
+        event = self._event
+        load = event.load + model.moved(event, self._response)
+        load[event.window] -= event.required
+        return pd.Series(load, self._day, name="load_with_event")
+
+    @cached_property
+    def baseline(self) -> pd.Series:
+        """CBL, in the event's slots. Under the metered credit it includes `lift`."""
+        return self._in_event(self._event.baseline + self._settled.lift, "baseline")
+
+    @cached_property
+    def lift(self) -> pd.Series:
+        """What the moved load adds to the baseline, by landing in hours that the rule reads.
+
+        The metered credit is the paper's plus this.
+        """
+        event, lift = self._event, np.zeros_like(self._event.baseline)
+        if self._response.placed is not None:
+            lift = self._estimate(self.load_with_event.to_numpy()) - event.baseline
+            lift[abs(lift) < model.ROUNDING * abs(event.baseline)] = 0
+        return self._in_event(lift, "lift")
+
+    @cached_property
+    def _settled(self) -> model.Event:
+        if self.credit == "paper":
+            return self._event
+        return replace(self._event, lift=self.lift.to_numpy())
+
+    @cached_property
+    def required(self) -> pd.Series:
+        """r: what the household really cuts."""
+        return self._in_event(self._event.required, "required")
+
+    @cached_property
+    def credited(self) -> pd.Series:
+        """r′: the cut plus the baseline's error. It can be negative."""
+        return self._in_event(self._settled.credited, "credited")
+
+    @cached_property
+    def wholesale(self) -> pd.Series:
+        """SMP, per kWh."""
+        return self._in_event(self._event.wholesale, "wholesale")
+
+    @cached_property
+    def retail(self) -> pd.Series:
+        """p, per kWh, through the day."""
+        return pd.Series(self._event.retail, self._day, name="retail")
+
+    @property
+    def day_bill(self) -> float:
+        """What the day's imports cost with no event: a yardstick for the money."""
+        return float(np.fmax(self._event.load, 0) @ self._event.retail)
+
+    @property
+    def minimum_base(self) -> float:
+        """The load that is never cut, in kWh a slot."""
+        return float(self._event.minimum_base)
+
+    @property
+    def transfer(self) -> float:
+        """v·R′, which goes to the supplier."""
+        return float(self.programme.transfer * self._settled.credited.sum())
+
+    @property
+    def benefit(self) -> float:
+        """ΔB: the credited reduction at the wholesale price, less the transfer."""
+        return float(self._settled.benefit)
+
+    @property
+    def payment(self) -> float:
+        """φ·ΔB, which goes to the household. The aggregator keeps the rest of ΔB."""
+        return self.share * self.benefit
+
+    @property
+    def bill_change(self) -> np.ndarray:
+        """The rise in the household's own bill. A saving is negative."""
+        return self._response.bill_change[self._response.feasible]
+
+    @property
+    def inconvenience(self) -> np.ndarray:
+        """What the household minds about shedding or moving its load, in money."""
+        return self._response.inconvenience[self._response.feasible]
+
+    @property
+    def cost(self) -> np.ndarray:
+        """ΔC: the change in the bill plus the inconvenience."""
+        return self._response.cost[self._response.feasible]
+
+    @property
+    def theta(self) -> np.ndarray:
+        """ΔC / ΔB; NaN if ΔB is zero. "φ > θ" is the decision only while ΔB is positive."""
+        return model.ratio(self.cost, self.benefit)
+
+    @property
+    def net_benefit(self) -> np.ndarray:
+        """φ·ΔB − ΔC: what the household gains."""
+        return self.payment - self.cost
+
+    @property
+    def takes_part(self) -> bool:
+        """Whether the mean net benefit is above zero."""
+        return bool(self.net_benefit.mean() > 0)
+
+    @property
+    def threshold_price(self) -> float:
+        """The flat wholesale price, per kWh, at which the mean net benefit is zero.
+
+        The household takes part above it, or below it if the credited reduction is negative.
+        It is NaN if the price makes no difference: when φ or the credited reduction is zero.
+        """
+        return float(model.threshold(self._settled, self.cost.mean(), self.share))
+
+    @property
+    def draws(self) -> int:
+        """How many sets of spare capacity were drawn, feasible or not."""
+        return len(self._spare)
+
+    @property
+    def infeasible(self) -> int:
+        """The draws with too little spare capacity for the load to be shifted."""
+        return int((~self._response.feasible).sum())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence for each thing that the reader should know."""
+        event, notes = self._settled, list(self._notes)
+        if self.infeasible:
+            notes.append(
+                f"In {self.infeasible:,} of {self.draws:,} draws the day has too little room for "
+                f"the shifted load. Figures describe the other {self.draws - self.infeasible:,}."
+            )
+        if low := (event.asked < 0).sum():
+            slots = words.count(low, "slot")
+            notes.append(
+                f"The baseline is under the minimum base in {slots}: nothing is cut there."
+            )
+        if high := (event.asked > event.required).sum():
+            slots = words.count(high, "slot")
+            notes.append(f"In {slots} the cut asked for is more than the load, and stops at it.")
+        if (event.wholesale < self.programme.transfer).any():
+            below = "under the transfer" if self.programme.transfer else "negative"
+            notes.append(f"The wholesale price is {below}, so a credited kWh loses money.")
+        if event.credited.sum() < 0:
+            notes.append(
+                "The baseline is so low that the credited reduction is negative: the higher the "
+                "wholesale price, the worse off the household."
+            )
+        if (lift := self.lift.sum()) > 0:
+            paper = self._event.credited.sum()
+            notes.append(
+                "Load that moves into the hours that adjust the baseline raises it. So the meter "
+                f"credits {words.energy(paper + lift)}, where the paper's equations credit "
+                f"{words.energy(paper)}."
+            )
+        return tuple(notes)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each slot of the day: its `time`, loads in kWh, and prices per kWh.
+
+        `baseline`, `required`, `credited` and `wholesale` are blank outside the event.
+        """
+        day = [self.load, self.load_with_event, self.retail]
+        event = [self.baseline, self.required, self.credited, self.wholesale]
+        columns = {column.name: column for column in day + event}
+        return pd.DataFrame(columns).rename_axis("time").reset_index()
+
+    def _title(self) -> str:
+        decision = "takes part" if self.takes_part else "stays out"
+        return f"{self.programme.name}, {words.day(self._day[0])}: the household {decision}"
+
+    def _headlines(self) -> dict[str, Headline]:
+        money = self.programme.currency or "¤"
+        other = self.vary(credit="metered" if self.credit == "paper" else "paper")
+        key, by = other.credit, "as metered" if other.credit == "metered" else "as in the paper"
+        return {
+            "required_kwh": Headline("Cut", self.required.sum(), "kWh"),
+            "credited_kwh": Headline("Credited", self.credited.sum(), "kWh"),
+            "payment": Headline("Payment", self.payment, money),
+            "cost": Headline("Mean cost", self.cost.mean(), money),
+            "net_benefit": Headline("Mean net benefit", self.net_benefit.mean(), money),
+            "theta": Headline("Mean cost over benefit θ", self.theta.mean()),
+            "threshold_price": Headline("Threshold price", self.threshold_price, f"{money}/kWh"),
+            "day_bill": Headline("The day's bill, for scale", self.day_bill, money),
+            f"{key}_credited_kwh": Headline(f"Credited, {by}", other.credited.sum(), "kWh"),
+            f"{key}_payment": Headline(f"Payment, {by}", other.payment, money),
+            f"{key}_theta": Headline(f"Mean θ, {by}", other.theta.mean()),
+        }
+
+    def _in_event(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, self._day[self._event.window], name=name)
+
+    def _why_no_room(self) -> str:
+        where = "after" if self.programme.response == "postpone" else "outside"
+        return (
+            f"{self._day[0]:%Y-%m-%d} has no room {where} the event for the "
+            f"{words.energy(self._event.required.sum())} to be shifted, in any of "
+            f"{words.count(self.draws, 'draw')}. Choose a shorter or earlier event, another day, "
+            "or a programme that sheds load."
+        )
+
+
+def check_household(beta: float, share: float, form: str, credit: str) -> None:
+    check_number("beta", beta, 0, HIGHEST_BETA)
+    check_number("share", share, 0, 1)
+    check_choice("form of inconvenience", form, list(model.FORMS))
+    check_choice("credit", credit, list(model.CREDITS))
