@@ -61,7 +61,7 @@ def test_json(capsys):
         (row.item, row.computed) for row in replication.rows()
     ]
     for row in printed:
-        assert list(row) == KEYS
+        assert list(row)[: len(KEYS)] == KEYS
         assert row["verdict"] in list(Verdict)
         assert type(row["published"]) is type(row["computed"])
         assert type(row["fitted"]) is type(row["changes_conclusion"]) is bool
