@@ -1,4 +1,4 @@
-"""Write the reference in api.md from signatures and docstrings: python docs/make_api.py
+"""Write the reference in api.md from signatures and docstrings: python -m docs.make_api
 
 What stands above MARK is written by hand, and is kept.
 """
@@ -14,34 +14,43 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from drlib.locations import PACKAGE
 from drlib.results.base import Result
 
 PAGE = Path(__file__).with_name("api.md")
-MARK = "<!-- The rest is written from the docstrings by `python docs/make_api.py`. -->"
+MARK = "<!-- The rest is written from the docstrings by `python -m docs.make_api`. -->"
 WIDTH = 100
 GLUE = "\xa0"  # stands for a space at which no line may break
 
-# In the page's order, each with the names that a reader should meet first.
-MODULES = {
-    "drlib": ["read_load", "read_prices", "read_portfolio"],
-    "baselines": ["estimate", "backtest"],
-    "impact": ["measure"],
-    "tariffs": ["bill"],
-    "cba": ["evaluate"],
-    "cpp": ["design"],
-    "ces": ["evaluate", "respond", "estimate"],
-    "aggregator": ["experiment", "assess"],
-    "flexibility": ["four_cases", "reschedule"],
-    "compare": ["prepare", "accounts"],
-    "appraisal": ["prepare", "appraise"],
-    "series": ["align"],
-    "datasets": ["example", "read"],
-    "reading": ["read"],
-    "results": [],
-    "replication": ["rows", "table"],
-    "workshops": ["check"],
+# What a reader wants to do; its modules; and in each, the names to meet first.
+TASKS: dict[str, dict[str, list[str]]] = {
+    "Read and prepare data": {
+        "drlib": ["read_load", "read_prices", "read_portfolio"],
+        "datasets": ["example", "read"],
+        "series": ["align"],
+        "reading": ["read"],
+    },
+    "Measure a cut in load": {"baselines": ["estimate", "backtest"], "impact": ["measure"]},
+    "Work out bills and design tariffs": {
+        "tariffs": ["bill"],
+        "ces": ["evaluate", "respond", "estimate"],
+        "cpp": ["design"],
+    },
+    "See what taking part earns": {
+        "cba": ["evaluate"],
+        "aggregator": ["experiment", "assess"],
+        "flexibility": ["four_cases", "reschedule"],
+    },
+    "Choose a programme": {
+        "compare": ["prepare", "accounts"],
+        "appraisal": ["prepare", "appraise"],
+    },
+    "Check a paper or an exercise": {"replication": ["rows", "table"], "workshops": ["check"]},
+    "Show and save results": {"results": ["workbook"], "charts": ["plot"]},
 }
-IN_BRIEF = ["charts", "pages", "ui", "cli"]
+MODULES = {module: first for modules in TASKS.values() for module, first in modules.items()}
+EXTENDING = "Build on the pages"
+IN_BRIEF = ["pages", "ui", "cli"]
 
 # A docstring explains names as "start, end  their meaning", with further lines indented.
 DEFINITION = re.compile(r"(\w+(?:, \w+)*)(?: {2,}(.*))?")
@@ -51,8 +60,11 @@ def page() -> str:
     """The whole of api.md, as it should be."""
     by_hand = PAGE.read_text(encoding="utf-8").partition(MARK)[0]
     blocks = [MARK, *index(), *shared_by_results()]
-    for name in MODULES:
-        blocks += in_full(name)
+    for task, modules in TASKS.items():
+        blocks.append(f"## {task}")
+        for name in modules:
+            blocks += in_full(name)
+    blocks.append(f"## {EXTENDING}")
     for name in IN_BRIEF:
         blocks += in_brief(name)
     return by_hand + "\n\n".join(filter(None, blocks)) + "\n"
@@ -80,18 +92,25 @@ def heading(module: str, name: str) -> str:
 
 
 def link(text: str, title: str) -> str:
-    return f"[`{text}`](#{title.lower().replace('.', '').replace(' ', '-')})"
+    return f"[{text}](#{title.lower().replace('.', '').replace(' ', '-')})"
 
 
 def index() -> list[str]:
-    rows = ["| Module | Names |", "|---|---|"]
-    for module in MODULES:
-        called, constants = contents(module)
-        names = [link(name, heading(module, name)) for name in called]
-        names += [link(name, f"constants of {module}") for name in constants]
-        rows.append(f"| {link(module, module)} | {', '.join(names)} |")
-    brief = ", ".join(link(module, module) for module in IN_BRIEF)
-    return ["## Index", "\n".join([*rows, f"| {brief} | In brief |"])]
+    rows = ["| To | Module | Start with | Also |", "|---|---|---|---|"]
+    for task, modules in TASKS.items():
+        for place, (module, first) in enumerate(modules.items()):
+            called, constants = contents(module)
+            links = {name: link(f"`{name}`", heading(module, name)) for name in called}
+            links |= {name: link(f"`{name}`", f"{module} constants") for name in constants}
+            cells = [
+                "" if place else link(task, task),
+                link(f"`{module}`", module),
+                ", ".join(links[name] for name in first),
+                ", ".join(links[name] for name in links if name not in first),
+            ]
+            rows.append(f"| {' | '.join(cells)} |")
+    brief = ", ".join(link(f"`{module}`", module) for module in IN_BRIEF)
+    return ["## Index", "\n".join([*rows, f"| {link(EXTENDING, EXTENDING)} | {brief} | | |"])]
 
 
 def shared_by_results() -> list[str]:
@@ -105,10 +124,12 @@ def shared_by_results() -> list[str]:
 
 def in_full(module: str) -> Iterator[str]:
     called, constants = contents(module)
-    yield f"## {module}"
-    yield from prose(load(module))
+    yield f"### {module}"
+    yield from (about := prose(load(module)))
+    if PAGE.with_name(manual := f"{module}.md").exists() and manual not in "".join(about):
+        yield f"See [{manual}]({manual})."
     for name, thing in called.items():
-        yield f"### {heading(module, name)}"
+        yield f"#### {heading(module, name)}"
         is_class = inspect.isclass(thing)
         if not (is_class and issubclass(thing, Result | Exception | str)):
             call = textwrap.fill(name + signature(thing), WIDTH, subsequent_indent="    ")
@@ -121,13 +142,15 @@ def in_full(module: str) -> Iterator[str]:
         if is_class:
             yield members(thing)
     if constants:
-        yield f"### Constants of {module}"
-        yield "\n".join(item(f"`{name}`: {constant(value)}") for name, value in constants.items())
+        yield f"#### {module} constants"
+        for name, value in constants.items():
+            said = filter(None, [constant(value), markdown(comment_on(name, module))])
+            yield item(f"`{name}`: {' '.join(said)}")
 
 
 def in_brief(name: str) -> Iterator[str]:
     module = load(name)
-    yield f"## {name}"
+    yield f"### {name}"
     yield from prose(module)
     yield "\n".join(
         item(f"`{n}`: {markdown(paragraphs(getattr(module, n))[0])}") for n in module.__all__
@@ -168,10 +191,23 @@ def literal(value: Any) -> str:
 
 def constant(value: Any) -> str:
     if isinstance(value, Mapping):
-        kind = type(next(iter(value.values())))
-        each = f"the `{kind.__name__}`" if kind.__module__.startswith("drlib") else "an entry"
-        return f"{each} for each of " + ", ".join(f"`{key}`" for key in value)
-    return f"`{literal(value)}`" if literal(value) else markdown(paragraphs(type(value))[0])
+        return ", ".join(f"`{key}`{gloss(entry)}" for key, entry in value.items()) + "."
+    return f"`{literal(value)}`." if literal(value) else markdown(paragraphs(value)[0])
+
+
+def gloss(entry: Any) -> str:
+    """What an entry of a mapping is called, in brackets; "" if it has no name."""
+    name = entry if isinstance(entry, str) else getattr(entry, "name", "")
+    return f" ({markdown(name)})" if name else ""
+
+
+def comment_on(constant: str, module: str) -> str:
+    """A constant has no docstring, so its comment stands in: the one above it, or beside it."""
+    pattern = rf"^((?:# .*\n)*){constant}(?::.*)? = .*?(?:  # (.*))?$"
+    for file in sorted((PACKAGE / module).rglob("*.py")):
+        if found := re.search(pattern, file.read_text(encoding="utf-8"), flags=re.MULTILINE):
+            return found[1].replace("# ", "") or found[2] or ""
+    return ""
 
 
 def members(kind: type) -> str:

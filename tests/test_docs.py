@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 
 from docs import make_api
-from drlib.locations import PACKAGE
+from drlib.locations import NOTEBOOKS, PACKAGE
 from tests.support import ROOT, python_blocks
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,13 +46,27 @@ def test_links_lead_to_one_file_and_one_heading():
     assert broken == []
 
 
+def test_files_that_the_manual_names_exist():
+    """A path with capitals, such as drlib/NAME, is a pattern."""
+    pattern = r"`((?:benchmarks|deploy|drlib|notebooks|tests)/[a-z0-9_./-]+)`"
+    named = {file for text in TEXTS.values() for file in re.findall(pattern, text)}
+    assert named and [file for file in named if not (ROOT / file).exists()] == []
+
+
+def test_pages_that_the_code_names_exist():
+    sources = [*PACKAGE.rglob("*.py"), *NOTEBOOKS.rglob("*.ipynb")]
+    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    named = set(re.findall(r"\bdocs/[\w-]+\.md", text))
+    assert named and [page for page in named if not (ROOT / page).exists()] == []
+
+
 def test_the_readme_lists_every_page():
     assert [path.name for path in DOCS[1:] if f"docs/{path.name}" not in TEXTS[DOCS[0]]] == []
 
 
 def test_the_reference_is_up_to_date():
     if TEXTS[make_api.PAGE] != make_api.page():
-        pytest.fail("docs/api.md is out of date. Run: python docs/make_api.py", pytrace=False)
+        pytest.fail("docs/api.md is out of date. Run: python -m docs.make_api", pytrace=False)
 
 
 def test_the_reference_has_every_public_package():
@@ -71,6 +85,11 @@ def test_a_docstring_becomes_markdown_that_shows_it_as_written():
         "- `name`: see [x.md](x.md)",
     ]
     assert make_api.block("gain is saving\n+ bill", 14) == "gain is\nsaving + bill"
+
+
+def test_a_constant_is_explained_by_its_comment():
+    assert make_api.comment_on("PAPER_LOAD", "ces").startswith("kWh a day")
+    assert make_api.comment_on("PAPER_HOUSEHOLDS", "ces").startswith("The paper's Table 6")
 
 
 @pytest.mark.parametrize("command", ["serve", "lab", "fetch", "inspect", "replicate", "export"])
