@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 import yaml
@@ -68,6 +69,25 @@ def test_the_home_folder_and_wildcards_need_no_shell(tmp_path, monkeypatch, caps
         read.append(json.loads(capsys.readouterr().out))
     assert read[0] == read[1]
     assert main(["inspect", "*.xlsx"]) == 2 and "*.xlsx does not exist" in capsys.readouterr().err
+
+
+def test_a_quoted_folder_may_end_in_a_backslash_on_windows(tmp_path, monkeypatch, capsys):
+    """The shell's "my course\\" arrives as `my course"`, with any later words joined on."""
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert main(["lab", "--copy-only", f'{tmp_path / "my course"}"']) == 0
+    assert (tmp_path / "my course" / "index.ipynb").is_file()
+    with pytest.raises(SystemExit):
+        main(["replicate", "--data", 'my data" --json'])
+    assert "leave out the backslash at the end of my data\\" in capsys.readouterr().err
+
+
+def test_a_folder_that_the_system_withholds_is_named(tmp_path, monkeypatch, capsys):
+    def refuse(path):
+        raise PermissionError(errno.EPERM, "Operation not permitted", str(path))
+
+    monkeypatch.setattr(Path, "iterdir", refuse)
+    assert main(["replicate", "--data", str(tmp_path)]) == 2
+    assert f"{tmp_path}: Operation not permitted" in capsys.readouterr().err
 
 
 def test_a_closed_pipe_on_windows_is_no_traceback(tmp_path, monkeypatch):

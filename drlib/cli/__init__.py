@@ -34,6 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"drlib: {error}", file=sys.stderr)
         return 2
     except OSError as error:
+        if error.filename:  # as for a folder that macOS keeps from the terminal
+            print(f"drlib: Cannot use {error.filename}: {error.strerror}.", file=sys.stderr)
+            return 2
         if not _is_broken_pipe(error):
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -44,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _is_broken_pipe(error: OSError) -> bool:
     """Whether the reader of our output has had enough, as with `| head` or `| more`."""
-    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
     return on_windows or isinstance(error, BrokenPipeError)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from pathlib import Path
 
 from drlib.datasets.catalog import DATA_VARIABLE, folder
@@ -9,6 +10,11 @@ from drlib.datasets.catalog import DATA_VARIABLE, folder
 
 def location(text: str) -> Path:
     """A path as typed. Windows's shells leave ~ for the program to expand."""
+    if sys.platform == "win32":
+        # In "My data\", as PowerShell's Tab key writes it, the backslash escapes the quote.
+        text, _, swallowed = text.partition('"')
+        if swallowed:
+            raise argparse.ArgumentTypeError(f"leave out the backslash at the end of {text}\\")
     return Path(os.path.expanduser(text))
 
 
