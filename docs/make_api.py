@@ -242,6 +242,8 @@ def block(paragraph: str, width: int) -> str:
             item(f"`{names.replace(', ', '`, `')}`: {markdown(meaning)}", width)
             for names, meaning in found
         )
+    if mixed := re.search(r"^\w+(, \w+)* {2,}\S.*", paragraph, flags=re.MULTILINE):
+        raise ValueError(f"A docstring needs a blank line between prose and names: {mixed[0]!r}")
     return wrap(markdown(paragraph), width)
 
 

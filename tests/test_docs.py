@@ -87,6 +87,11 @@ def test_a_docstring_becomes_markdown_that_shows_it_as_written():
     assert make_api.block("gain is saving\n+ bill", 14) == "gain is\nsaving + bill"
 
 
+def test_prose_that_runs_into_the_arguments_is_refused():
+    with pytest.raises(ValueError, match=r"blank line.*source  a path"):
+        make_api.block("It reads a file.\nsource  a path", 100)
+
+
 def test_a_constant_is_explained_by_its_comment():
     assert make_api.comment_on("PAPER_LOAD", "ces").startswith("kWh a day")
     assert make_api.comment_on("PAPER_HOUSEHOLDS", "ces").startswith("The paper's Table 6")

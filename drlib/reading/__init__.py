@@ -129,6 +129,7 @@ def read_events(
 
     The file lists starts and ends, or is a series in which a flag or a high price marks them.
     A list's cancelled rows are left out. If it says whom each row is for, so does a `meter` column.
+
     source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
     column    the flag or the price; by default one named for events, or else the price
     above     the price per kWh above which there is an event; by default the commonest price,
