@@ -3,6 +3,13 @@
 Load is kWh in the interval, prices are per kWh, and a series is indexed by interval starts.
 """
 
+import os
+import sys
+
+# `python -m drlib` puts the current folder first on the path, where a random.py would be run.
+if sys.argv[:1] == ["-m"] and sys.orig_argv[-len(sys.argv)] in ("drlib", "-mdrlib"):
+    sys.path[:1] = [entry for entry in sys.path[:1] if entry != os.getcwd()]
+
 from drlib.errors import InputError
 from drlib.lazy import submodules
 from drlib.reading import read_events, read_load, read_portfolio, read_prices, read_temperature

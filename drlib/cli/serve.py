@@ -15,6 +15,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-viewers", type=int, default=40, metavar="N", help="open pages at once (default 40)"
     )
     parser.add_argument(
+        "--grace",
+        type=float,
+        default=30,
+        metavar="MINUTES",
+        help="how long a page that has lost its connection keeps its work (default 30)",
+    )
+    parser.add_argument(
         "--token",
         action=argparse.BooleanOptionalAction,
         help="ask for an access token, from DRLIB_TOKEN or made up (default: beyond this machine)",
@@ -42,4 +49,5 @@ def run(options: argparse.Namespace) -> None:
         base_url=options.base_url,
         public_names=options.public_name,
         solutions=not options.without_solutions,
+        grace_minutes=options.grace,
     )

@@ -90,6 +90,7 @@ class Entry:
     options    what the file does not say, as for `drlib.read_load`
     kind       the only kind of data to offer it for; by default any that it seems to hold
     credit     its publisher and licence, if known
+    is_listed  whether it was found in a folder, whose path a page's viewers are not told
     """
 
     key: str
@@ -100,6 +101,7 @@ class Entry:
     options: Mapping[str, str] = field(default_factory=dict)
     kind: str | None = None
     credit: str = ""
+    is_listed: bool = field(default=False, repr=False)
 
     @property
     def is_fetched(self) -> bool:
@@ -131,7 +133,10 @@ class Entry:
             files = self.source.values() if isinstance(self.source, Mapping) else [self.source]
             limits = FILES if all(isinstance(file, Path) for file in files) else UPLOADS
             return reading.read(self.source, name=self.label, limits=limits, **options)
-        changed = self.source.stat().st_mtime_ns if self.source.exists() else 0
+        is_there = os.path.isfile(self.source)
+        if self.is_listed and not is_there:
+            raise InputError("The file is no longer in its folder. Choose another.")
+        changed = self.source.stat().st_mtime_ns if is_there else 0
         found = _read_once(self.source, changed, **options)
         return replace(found, values=found.values.copy(deep=SHARES_EDITS))
 
@@ -158,16 +163,16 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
     path = Path(path)
     if not path.is_dir():
         raise InputError(f"The data folder {path} does not exist.")
+    try:
+        files = sorted(file for file in path.iterdir() if file.is_file())
+    except OSError as error:
+        raise InputError(f"The data folder cannot be read: {error.strerror}.") from None
     settings = public_series()
     for name, own in _settings(path / SETTINGS_FILE).items():
         settings[name] = settings.get(name, {}) | own
     entries = {}
-    for file in sorted(path.iterdir()):
-        if (
-            file.is_file()
-            and file.suffix.lower() in SUFFIXES
-            and not file.name.startswith((".", "~$"))
-        ):
+    for file in files:
+        if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$")):
             given = settings.get(file.name, {})
             label, synthetic = given.get("label", file.name), bool(given.get("synthetic"))
             entries[file.name] = Entry(
@@ -179,6 +184,7 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
                 {option: given[option] for option in READING_OPTIONS if option in given},
                 check_choice("kind", given["kind"], KINDS) if "kind" in given else None,
                 "" if synthetic else given.get("credit", ""),
+                is_listed=True,
             )
     return entries
 
@@ -196,6 +202,8 @@ def catalog() -> dict[str, Entry]:
     """The fetched series and `--data` files, by file name, then the examples, by short name."""
     entries = folder(fetched()) if os.path.isdir(fetched()) else {}
     own = os.environ.get(DATA_VARIABLE)
+    if own and not os.path.isdir(own):  # a page may show this, so it holds no path
+        raise InputError(f"The folder given by --data or {DATA_VARIABLE} does not exist.")
     return entries | (folder(own) if own else {}) | examples()
 
 
@@ -271,6 +279,8 @@ def _settings(path: Path) -> dict[str, dict[str, Any]]:
         settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path.name} is not valid TOML in UTF-8: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
     texts = ("label", "credit", "country", "kind", *READING_OPTIONS)
     known = {"synthetic": bool} | dict.fromkeys(texts, str)
     for name, given in settings.items():

@@ -5,11 +5,14 @@ import contextlib
 import errno
 import ipaddress
 import logging
+import mimetypes
 import os
 import re
 import secrets
+import shutil
 import signal
 import socket
+import sys
 import tempfile
 import webbrowser
 from collections.abc import Iterator, Sequence
@@ -19,32 +22,69 @@ from typing import Any
 import tornado.httpserver
 import tornado.ioloop
 import tornado.web
+from jupyter_server.auth.login import LoginFormHandler
+from jupyter_server.auth.logout import LogoutHandler
 from traitlets.config import Config
 from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
 
 from drlib.datasets.catalog import DATA_VARIABLE
-from drlib.errors import InputError, check_count
+from drlib.errors import InputError, check_count, check_number
 from drlib.locations import NOTEBOOKS, fetched
 from drlib.publishing.copies import copy_dashboards
 from drlib.publishing.prose import PROSE_PAGES
-from drlib.serving.launching import CAN_FORK, NURSERY, ThisPython
+from drlib.serving.launching import NURSERY, ThisPython
 from drlib.serving.openings import prepared
-from drlib.serving.viewers import Login, Prose, Seats, Workshop
+from drlib.serving.seats import Dashboard, Seats
+from drlib.serving.viewers import Prose, Workshop
 
-ORPHAN_SECONDS = 60  # for a tab that could not say goodbye; open tabs are never culled
 TOKEN_VARIABLE = "DRLIB_TOKEN"
+# Python would take these from Windows's registry, and a browser refuses a script of the wrong type.
+FILE_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".mjs": "text/javascript",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".ttf": "font/ttf",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
+FILES_A_VIEWER = 40  # sockets and the like that the server holds open, with room to spare
 
 
 class Dashboards(Voila):
     listener: socket.socket
 
+    def init_settings(self) -> dict[str, Any]:
+        settings = super().init_settings()
+        # Jupyter's own pages for errors and signing in need files that Voilà does not serve.
+        settings["jinja2_env"] = settings["voila_jinja2_env"]
+        # A laptop that sleeps closes nothing, so only its silence shows that it has gone.
+        return settings | {"ws_ping_interval": 10_000, "ws_ping_timeout": 60_000}
+
     def init_handlers(self) -> list[Any]:
-        index = f"{self.base_url}voila/render/index.ipynb"
-        redirect = tornado.web.RedirectHandler, {"url": index, "permanent": False}
-        prose = rf"{self.base_url}voila/render/({'|'.join(PROSE_PAGES)})\.ipynb"
-        coursework = rf"{self.base_url}voila/render/((?:workshops|homework)/.*)"
-        own = [(f"{self.base_url}?", *redirect), (prose, Prose), (coursework, Workshop)]
-        return [*own, (f"{self.base_url}login", Login), *super().init_handlers()]
+        index = {"url": f"{self.base_url}voila/render/index.ipynb", "permanent": False}
+        routes = [
+            ("?", tornado.web.RedirectHandler, index),
+            ("login", LoginFormHandler, {}),
+            ("logout", LogoutHandler, {}),
+            (rf"voila/render/({'|'.join(PROSE_PAGES)})\.ipynb", Prose, {}),
+            ("voila/render/((?:workshops|homework)/.*)", Workshop, {}),
+            # Voilà's own handler would crash on these.
+            (
+                "voila/templates/(?![^/]+/static/.).*",
+                tornado.web.ErrorHandler,
+                {"status_code": 404},
+            ),
+        ]
+        own = [(self.base_url + address, *rest) for address, *rest in routes]
+        return own + [
+            (address, Dashboard if handler is TornadoVoilaHandler else handler, *options)
+            for address, handler, *options in super().init_handlers()
+        ]
 
     def listen(self) -> None:
         tornado.httpserver.HTTPServer(self.app).add_sockets([self.listener])
@@ -55,6 +95,8 @@ class Dashboards(Voila):
         loop = asyncio.get_event_loop()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(loop.stop))
+        # This also wakes the loop, which on Windows would sleep through Ctrl-C.
+        tornado.ioloop.PeriodicCallback(self.kernel_manager.sweep, 250).start()
         print(f"drlib is at {address}\nPress Ctrl-C to stop.", flush=True)
         if self.open_browser:
             loop.run_in_executor(None, webbrowser.open, address)
@@ -62,6 +104,11 @@ class Dashboards(Voila):
             self.ioloop.start()
         finally:
             self.stop()
+
+    def stop(self) -> None:
+        self.listener.close()
+        self.ioloop.run_sync(lambda: self.kernel_manager.shutdown_all(now=True))
+        shutil.rmtree(self.connection_dir, ignore_errors=True)
 
 
 def serve(
@@ -74,9 +121,11 @@ def serve(
     base_url: str = "/",
     public_names: Sequence[str] = (),
     solutions: bool = True,
+    grace_minutes: float = 30,
 ) -> None:
     """Serve until interrupted. Unless `token` says, one is asked for only beyond this machine."""
-    config = _config(check_count("--max-viewers", viewers, 1))
+    viewers = check_count("--max-viewers", viewers, 1)
+    config = _config(viewers, 60 * check_number("--grace", grace_minutes, 0))
     if not re.fullmatch(r"[\w/-]*", base_url):
         raise InputError("--base-url takes letters, digits, dashes and slashes, as in /energy/.")
     with _bind(host, check_count("The port", port, 0, 65535)) as listener:
@@ -88,9 +137,9 @@ def serve(
             print(_exposure(has_token=wanted))
         # Many kernels share few cores, and none of the models gains from threaded linear algebra.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if CAN_FORK:
+        if NURSERY.is_in_use:
             NURSERY.start()
-        asyncio.set_event_loop(asyncio.new_event_loop())
+        _suit_the_system(viewers)
         app = Dashboards(config=config, config_file_paths=[], log_level=logging.ERROR)
         app.ip, app.port, app.listener = host, listener.getsockname()[1], listener
         app.token = (chosen or secrets.token_urlsafe(16)) if wanted else ""
@@ -100,12 +149,28 @@ def serve(
         app.tornado_settings = {"allow_remote_access": not is_loopback, "local_hostnames": names}
         for log in ("tornado.general", "tornado.access"):
             logging.getLogger(log).setLevel(logging.CRITICAL)
+        logging.getLogger("tornado.application").setLevel(logging.ERROR)
         try:
             with _pages(solutions) as folder, prepared(app):
                 app.initialize([str(folder)])
                 app.start()
         finally:
             NURSERY.stop()
+
+
+def _suit_the_system(viewers: int) -> None:
+    asyncio.set_event_loop(asyncio.SelectorEventLoop())  # Windows's default cannot watch ZeroMQ
+    for ending, kind in FILE_TYPES.items():
+        mimetypes.add_type(kind, ending)
+    if sys.platform != "win32":  # a Mac allows 256 open files at first, and Linux often 1,024
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = 256 + FILES_A_VIEWER * viewers
+        wanted = wanted if most == resource.RLIM_INFINITY else min(wanted, most)
+        if 0 <= allowed < wanted:
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
 
 
 @contextlib.contextmanager
@@ -119,7 +184,7 @@ def _pages(solutions: bool) -> Iterator[Path]:
         yield Path(folder)
 
 
-def _config(viewers: int) -> Config:
+def _config(viewers: int, grace: float) -> Config:
     config = Config()
     voila = config.VoilaConfiguration
     voila.template, voila.allow_template_override, voila.allow_theme_override = "drlib", "NO", "NO"
@@ -130,10 +195,10 @@ def _config(viewers: int) -> Config:
         "@voila-dashboards/widgets-manager8",
         "@jupyter-widgets/jupyterlab-manager",
     ]
-    config.Seats.limit = viewers
+    voila.http_keep_alive_timeout = 2  # how soon a page that is loading learns of a dead kernel
+    config.VoilaExecutor.cell_error_instruction = "The server's log has the cause."
+    config.Seats.limit, config.Seats.grace = viewers, grace
     config.MultiKernelManager.kernel_manager_class = "drlib.serving.launching.ViewerKernel"
-    config.MappingKernelManager.cull_idle_timeout = ORPHAN_SECONDS
-    config.MappingKernelManager.cull_interval = ORPHAN_SECONDS // 4
     config.KernelRestarter.restart_limit = 0  # a restarted kernel would know nothing of its page
     config.NotebookNotary.db_file = ":memory:"
     if os.name == "posix":  # sockets in a private folder, where other accounts cannot listen in

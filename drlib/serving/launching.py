@@ -1,8 +1,11 @@
 """Start viewers' kernels: by forking on Linux, and as new processes elsewhere."""
 
 import asyncio
+import contextlib
 import json
+import logging
 import os
+import queue
 import signal
 import subprocess
 import sys
@@ -10,14 +13,14 @@ import threading
 import time
 from typing import Any
 
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.provisioning import LocalProvisioner
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
 
 KERNEL = [sys.executable, "-P", "-m", "drlib.serving.kernel"]  # -P: not from the current folder
 FORK_VARIABLE = "DRLIB_FORK"
-# macOS's system libraries are not safe to fork.
-CAN_FORK = sys.platform == "linux" and os.environ.get(FORK_VARIABLE) != "0"
+log = logging.getLogger("drlib")
 
 
 class ThisPython(KernelSpecManager):
@@ -28,13 +31,18 @@ class ThisPython(KernelSpecManager):
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         argv = [*KERNEL, "{connection_file}"]
-        return KernelSpec(argv=argv, display_name="Python 3", language="python")
+        # Jupyter interrupts a kernel to end it, and at a signal a new one prints a traceback.
+        return KernelSpec(
+            argv=argv, display_name="Python 3", language="python", interrupt_mode="message"
+        )
 
 
 class Nursery:
     """The process that kernels are forked from. They end when it does, and it ends with us."""
 
     def __init__(self) -> None:
+        # macOS's system libraries are not safe to fork.
+        self.is_in_use = sys.platform == "linux" and os.environ.get(FORK_VARIABLE) != "0"
         self._process: subprocess.Popen[str] | None = None
         self._lock = threading.Lock()
 
@@ -51,7 +59,14 @@ class Nursery:
             process = self.start()
             assert process.stdin and process.stdout
             print(json.dumps(request), file=process.stdin, flush=True)
-            return int(process.stdout.readline())
+            if not (pid := int(process.stdout.readline() or 0)):
+                raise ChildProcessError("no working kernel came from the process that forks them")
+            return pid
+
+    def give_up(self, reason: str) -> None:
+        if self.is_in_use:
+            log.warning("Kernels will not be forked, so pages will open more slowly: %s.", reason)
+        self.is_in_use = False
 
     def stop(self) -> None:
         if self._process:
@@ -94,17 +109,43 @@ class Forked:
 
 
 class ForkingProvisioner(LocalProvisioner):
+    was_asked = False
+
     async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
-        cwd = str(kwargs.get("cwd") or os.getcwd())
-        pid = await asyncio.to_thread(
-            NURSERY.fork, connection_file=cmd[-1], env=kwargs["env"], cwd=cwd
-        )
+        self.was_asked = True
+        try:
+            request = {"connection_file": cmd[-1], "env": kwargs["env"], "cwd": str(kwargs["cwd"])}
+            pid = await asyncio.to_thread(NURSERY.fork, **request)
+        except Exception as error:
+            NURSERY.give_up(f"{type(error).__name__}: {error}")
+            return await super().launch_kernel(cmd, **kwargs)
         self.process, self.pid, self.pgid = Forked(pid), pid, None  # type: ignore[assignment]
         return self.connection_info
 
 
+class PromptClient(AsyncKernelClient):
+    async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
+        """Jupyter's own ends with 0.2 s of waiting, and its error for a dead kernel hangs Voilà.
+
+        This one waits for as long as the kernel lives. The page's handler sees if it does not.
+        """
+        while await self.is_alive():
+            self.kernel_info()
+            with contextlib.suppress(queue.Empty):
+                await self.get_shell_msg(timeout=1)
+                await self.get_iopub_msg(timeout=0.02)  # or the first cell's output could be lost
+                return
+
+
 class ViewerKernel(ServerKernelManager):
-    async def _async_pre_start_kernel(self, **options: Any) -> Any:
-        if CAN_FORK and self.provisioner is None:
-            self.provisioner = ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
-        return await super()._async_pre_start_kernel(**options)
+    def client(self, **options: Any) -> Any:
+        self.client_factory = PromptClient
+        return super().client(**options)
+
+    async def start_kernel(self, **options: Any) -> None:
+        forking = ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
+        if NURSERY.is_in_use:
+            self.provisioner = forking  # Jupyter makes its own only if there is none
+        await super().start_kernel(**options)
+        if not forking.was_asked:
+            NURSERY.give_up("this version of jupyter_client starts them in another way")

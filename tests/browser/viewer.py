@@ -67,6 +67,10 @@ class Viewer:
             state = {"value": slider["min"] + steps * slider["step"]}
         self.tell(key, {"method": "update", "state": state, "buffer_paths": []})
 
+    def open_link(self, query):
+        toolbar = self.find(lambda state: state.get("part") == "toolbar")
+        self.tell(toolbar, {"method": "custom", "content": {"do": "open", "query": query}})
+
     def finish(self):
         """Ask for the rest of a dashboard that has given a provisional answer."""
         panel = self.find(lambda state: any(b["type"] == "answer" for b in state.get("blocks", [])))

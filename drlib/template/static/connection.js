@@ -1,20 +1,68 @@
-// The notice of a lost kernel.
+// Keep a served page in touch with its kernel, and tell the reader when it is not.
 import { button, make } from "./dom.js";
 
-// A kernel that has gone cannot say so, so the page asks the server now and then.
-export function watchKernel() {
+const LOST = "This page has lost its connection, and is trying again. Leave it open to keep any file that you uploaded.";
+const ENDED = "This page has stopped working out answers. An uploaded file will need uploading again. ";
+const sleepFor = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+
+// The server's word on the kernel: its description, "ended", or nothing if the server is out of reach.
+async function askAfterKernel() {
   const { baseUrl, kernelId } = JSON.parse(document.getElementById("jupyter-config-data").textContent);
-  let misses = 0;
-  const timer = setInterval(async () => {
-    if (document.hidden) return;
-    const headers = { "X-XSRFToken": document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "" }; // for JupyterHub
-    const response = await fetch(`${baseUrl}api/kernels/${kernelId}`, { headers }).catch(() => null);
-    misses = response?.ok ? 0 : misses + (response?.status === 404 ? 3 : 1);
-    if (misses < 3) return;
-    clearInterval(timer);
-    const reload = button("Reload with the same settings", () => location.reload());
-    const notice = make("div", "dr-lost", "This page has stopped working out answers. An uploaded file will need uploading again. ", reload);
-    notice.setAttribute("role", "alert");
-    document.body.append(notice);
-  }, 4000);
+  const headers = { "X-XSRFToken": document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "" }; // for JupyterHub
+  try {
+    const response = await fetch(`${baseUrl}api/kernels/${kernelId}`, { headers, cache: "no-store", signal: AbortSignal.timeout?.(8000) });
+    if (response.ok) return await response.json();
+    // Only Jupyter's own refusal counts, and not that of a network's sign-in page.
+    if ([403, 404].includes(response.status) && (await response.json())) return "ended";
+  } catch {}
+}
+
+// Jupyter's own attempts come up to a minute apart, and stop for good after seven. So it gets none.
+async function reconnect(manager) {
+  const kernel = manager.kernel;
+  kernel._reconnectLimit = 1;
+  const connected = kernel.reconnect();
+  kernel._reconnectLimit = 0;
+  await Promise.race([connected.then(() => void repeatLost(manager), () => {}), sleepFor(10)]);
+}
+
+// A control sends nothing more until its last message is answered, which a lost one never is.
+async function repeatLost(manager) {
+  const kernel = manager.kernel;
+  const [waiting, socket] = [[...kernel._futures.values()], kernel._ws];
+  await kernel.requestKernelInfo(); // the kernel answers in order
+  if (socket !== kernel._ws) return;
+  for (const { msg, isDisposed } of waiting) {
+    const said = msg.content.data?.content;
+    const isSafeTwice = said?.do !== "piece" || said.first || "offset" in said;
+    if (isDisposed || msg.header.msg_type !== "comm_msg" || !isSafeTwice) continue;
+    msg.header.date = new Date().toISOString(); // a kernel ignores an exact copy
+    kernel._sendMessage(msg);
+  }
+  for (const model of await Promise.all(Object.values(manager._models))) {
+    if (model.get("part") === "panel") model.trigger("msg:custom", { do: "done" }, []);
+  }
+}
+
+export async function watchKernel() {
+  const notice = make("div", "dr-lost");
+  notice.setAttribute("role", "alert");
+  let [misses, asked] = [0, Date.now()];
+  for (; ; await sleepFor(0.25)) {
+    const manager = window.jupyterapp?.widgetManager;
+    const kernel = manager?.kernel;
+    const status = kernel?.connectionStatus;
+    if (kernel) kernel._reconnectLimit = 0;
+    if (Date.now() - asked < (misses || status === "disconnected" ? 1000 : 4000)) continue;
+    const found = await askAfterKernel();
+    if (found === "ended" || kernel?.isDisposed) break;
+    // After a nap or a change of network, a dead connection may still look open from here.
+    const isDown = status === "connected" ? found?.connections === 0 || misses > 1 : status === "disconnected" || misses > 0;
+    if (found && kernel && isDown) await reconnect(manager);
+    const isWell = found && (!kernel || !isDown || kernel.connectionStatus === "connected");
+    [misses, asked] = [isWell ? 0 : misses + 1, Date.now()];
+    if (isWell) notice.remove();
+    else if (misses > 1 && !notice.isConnected) document.body.appendChild(notice).textContent = LOST;
+  }
+  document.body.appendChild(notice).replaceChildren(ENDED, button("Reload with the same settings", () => location.reload()));
 }
