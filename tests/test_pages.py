@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from drlib import ui
+from drlib import datasets, ui
 from drlib.ui.controls import inputs_of
 from tests.support import REAL_DATA, STUDIES, needs_real_data, open_page, shown, text_of
 
@@ -112,3 +112,74 @@ def test_an_answer_that_rests_on_one_rule_is_given_both_ways():
     assert "If it pays them" in text_of(shown(page, "investment"), "notice")
     page.set(charges=True)
     assert not text_of(shown(page, "investment"), "notice")
+
+
+def own(page, picker, values, column):
+    """Upload a series, as a viewer would."""
+    table = values.rename(column).rename_axis("time").to_csv()
+    page.settings.controls[picker].upload("mine.csv", table.encode())
+
+
+def example_prices(first, last):
+    return datasets.example("pjm_like_prices").values[first:last].copy()
+
+
+def test_a_gap_in_the_prices_stops_every_sweep_with_the_way_to_fill_it():
+    page, prices = open_page("flexibility"), example_prices("2013-07-01", "2013-07-07")
+    prices.iloc[30] = float("nan")
+    own(page, "spot", prices, "price_eur_per_kwh")
+    for part in ("gains", "default_schedule", "store", "sensitivity"):
+        assert "“Missing values”" in text_of(shown(page, part), "problem")
+
+
+def test_a_month_of_prices_opens_on_a_whole_week():
+    page = open_page("flexibility")
+    own(page, "spot", example_prices("2013-08-01", "2013-08-30"), "price_eur_per_kwh")
+    assert "of 168 hours from Monday 5 August" in shown(page, "one_week")[0]["title"]
+
+
+def test_a_week_across_two_months_is_one_period_and_says_how_short_it_is():
+    page = open_page("cpp")
+    own(page, "wholesale", example_prices("2013-06-27", "2013-07-03"), "price_usd_per_kwh")
+    assert page.settings.controls["period"].shown == "7 days of 2013"
+    assert "Over 7 days it gains" in text_of(shown(page), "answer")
+    assert "only 7 days" in text_of(shown(page), "notice")
+    assert "the data have only 7 days" in text_of(shown(page, "forecast_error"), "problem")
+
+
+def test_a_spike_in_a_part_of_a_month_does_not_choose_that_month():
+    page, prices = open_page("cpp"), example_prices("2013-06-29", "2013-07-31")
+    prices.iloc[5] = 9
+    own(page, "wholesale", prices, "price_usd_per_kwh")
+    assert page["period"] == "2013-07"
+    assert not text_of(shown(page), "notice").count("base rate")
+    page.set(base=0.01)
+    assert "above the base rate" in text_of(shown(page), "notice")
+
+
+@pytest.mark.parametrize(
+    ("name", "picker", "kind", "said"),
+    [
+        ("baselines", "meter", "problem", "in which hours"),
+        ("cba", "meter", "problem", "in which hours"),
+        ("cpp", "load", "problem", "in which hours"),
+        ("compare", "meters", "notice", "spread evenly"),
+    ],
+)
+def test_daily_readings_do_not_pass_for_hourly_ones(name, picker, kind, said):
+    page, home = open_page(name), datasets.example("homes", "home_01_kwh").values
+    own(page, picker, home.tz_localize(None).resample("D").sum()[:30], "kwh")
+    assert said in text_of(shown(page), kind)
+
+
+def test_events_in_which_use_rose_are_not_worded_as_cuts():
+    page, home = open_page("impact"), datasets.example("homes", "home_01_kwh").values
+    week = home["2023-07-10":"2023-07-16"].tz_localize(None)
+    week["2023-07-13 17:00":"2023-07-13 18:59"] += 5
+    own(page, "meters", week, "kwh")
+    page.settings.controls["calls"].upload("e.csv", b"start,end\n2023-07-13 17:00,2023-07-13 19:00")
+    assert "1 event" not in text_of(shown(page), "answer")
+    chart, *_ = methods = shown(page, "each_method")
+    assert "rise in use" in chart["title"]
+    assert text_of(methods, "text").count("left out") == 1
+    assert "perhaps all of this pay" in str(shown(page, "settlement"))

@@ -188,9 +188,13 @@ def storage(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     )
     title, total = "No store of these sizes can meet the demand", costs.sum(axis=1)
     if len(total):
+        large, small = (
+            f"{'saves' if round(cost, 2) < 0 else 'costs'} {money(abs(cost), currency)}"
+            for cost in total.iloc[[0, -1]]
+        )
         title = (
-            f"The limit costs {money(total.iloc[0], currency)} {period(swept)} with a store of "
-            f"{total.index[0]}, and {money(total.iloc[-1], currency)} with one of {total.index[-1]}"
+            f"The limit {large} {period(swept)} with a store of {total.index[0]}, and {small} "
+            f"with one of {total.index[-1]}"
         )
     return finish(
         alt.layer(bars, _zero("cost").encode(x="cost:Q")),

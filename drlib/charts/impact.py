@@ -133,10 +133,12 @@ def methods(table: pd.DataFrame) -> alt.LayerChart:
     )
     bars = base.mark_bar(color="#b5d5ea", height={"band": 0.7}).encode(x=x)
     ranges = base.mark_rule(color=INK, strokeWidth=2).encode(x="low:Q", x2="high:Q")
-    least, most = (words.percent(share) for share in table["share"].agg(["min", "max"]))
-    title = f"The cut is from {least} to {most}, depending on the method"
+    is_rise = table["share"].max() < 0
+    change, shares = ("rise in use", -table["share"]) if is_rise else ("cut", table["share"])
+    least, most = (words.percent(share) for share in shares.agg(["min", "max"]))
+    title = f"The {change} is from {least} to {most}, depending on the method"
     if least == most:
-        title = f"Every method finds a cut of {least}"
+        title = f"Every method finds a {change} of {least}"
     return finish(
         alt.layer(bars, ranges),
         title if table["share"].notna().any() else "No method finds any use to cut",

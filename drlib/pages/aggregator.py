@@ -335,7 +335,7 @@ def present(result: Outcome) -> list[Any]:
         ui.Figure.of("Aggregator's profit", year["profit"], money, share),
         ui.Figure.of("Without fines for error", without, money, "if none who obeyed were fined"),
         ui.Figure.of("Consumers' profit", year["consumer_profit"], money, losers),
-        ui.Figure.of(f"Contract {result.contract.code}", result.power_mw, "MW", years),
+        ui.Figure.of(f"Contract {result.contract.code}", 1000 * result.power_mw, "kW", years),
         result.plot(),
         " ".join([*result.notes, *[SHORT] * (result.period != "a year")]) or None,
     ]

@@ -8,10 +8,10 @@ import pandas as pd
 from drlib import baselines, series, ui, words
 from drlib.charts.baselines import FEWEST_DAYS
 from drlib.datasets import Dataset
+from drlib.pages.common import begins, calendar, ends, require_hours, temperature
 from drlib.series.checks import describe_step
 
 RULES = {key: rule.name for key, rule in baselines.RULES.items()}
-HOLIDAYS = {"none": "None"} | series.COUNTRIES
 USUAL = ["pjm", "caiso", "nyiso", "kpx_wma_saa", "nebef_mean_10", "gb_bl01"]
 ENOUGH_DAYS = 0.6  # of the most that any rule can be tested on
 
@@ -67,18 +67,11 @@ def _controls() -> list[ui.Control]:
         ui.Day(
             "day",
             "Event day",
-            default=lambda meter: series.typical_day(meter.table.mean(axis=1), meter.holidays),
+            default=opening_day,
             help="It needs some weeks of readings before it.",
         ),
         ui.Data("weather", "Temperature", "temperature", default="none", nothing="None", rare=True),
-        ui.Choice(
-            "country",
-            "Public holidays",
-            HOLIDAYS,
-            default=lambda meter: meter.country if meter.country in HOLIDAYS else "none",
-            rare=True,
-            help="A holiday counts as a day off.",
-        ),
+        calendar(lambda meter: meter),
     ]
 
 
@@ -181,24 +174,18 @@ def _section_controls() -> list[ui.Control]:
     ]
 
 
+def opening_day(meter: Dataset) -> dt.date:
+    """The same for every meter of a file."""
+    require_hours(meter)
+    return series.typical_day(pd.DataFrame(meter.table).mean(axis=1), meter.holidays)
+
+
 def load(meter: Dataset) -> pd.Series:
     return meter.values
 
 
 def holidays(load: pd.Series, country: str) -> pd.DatetimeIndex:
     return series.national_holidays(None if country == "none" else country, load.index)
-
-
-def temperature(weather: Dataset | None) -> pd.Series | None:
-    return None if weather is None else weather.values
-
-
-def begins(day: dt.date, start: int) -> str:
-    return f"{day} {start:02}:00"
-
-
-def ends(begins: str, hours: int) -> str:
-    return f"{pd.Timestamp(begins) + pd.Timedelta(hours=hours):%Y-%m-%d %H:%M}"
 
 
 def test_all(
@@ -328,7 +315,7 @@ def left_out(table: pd.DataFrame) -> list[str]:
     """The meters that `pooling` left out, or the rules that `gaming` did."""
     names = table.attrs["left_out"]
     if "tactic" in table:
-        return [f"{name} gives no baseline for this event." for name in names]
+        return [f"Left out, with no baseline for this event: {'; '.join(names)}."] * bool(names)
     return [f"Left out for having too many gaps: {words.count(len(names), 'meter')}."] * bool(names)
 
 

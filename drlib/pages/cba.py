@@ -12,6 +12,7 @@ from drlib import baselines, cba, charts, datasets, series, ui, words
 from drlib.charts.cba import price_text, price_unit
 from drlib.datasets import Dataset
 from drlib.datasets.catalog import credit_line
+from drlib.pages.common import begins, ends, require_hours
 from drlib.pages.published import beside_the_paper
 
 # The real series if the server has it, and else a synthetic one.
@@ -211,6 +212,7 @@ def _section_controls() -> list[ui.Control]:
 
 def opening_day(programme: str, meter: Dataset, market: Dataset) -> dt.date:
     """The paper's day if both series have it, and else a typical working day."""
+    require_hours(meter)
     load = series.align(meter.values, market.values, move_prices=True).load
     day = cba.PAPER_EVENTS[programme].start.date()
     covered = load.index[0].date() <= day <= load.index[-1].date()
@@ -275,14 +277,6 @@ def load(
         if rescale
         else meter.values
     )
-
-
-def begins(day: dt.date, start: int) -> str:
-    return f"{day} {start:02}:00"
-
-
-def ends(begins: str, hours: int) -> str:
-    return f"{pd.Timestamp(begins) + pd.Timedelta(hours=hours):%Y-%m-%d %H:%M}"
 
 
 def currency(market: Dataset) -> str | None:

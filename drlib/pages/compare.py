@@ -151,7 +151,8 @@ def present(
 
     def fall(label: str, keys: list[str], share: float, decimals: int) -> ui.Figure:
         text = words.percent(-share, decimals)
-        return ui.Figure.of(label, -share, "share", name(keys), text=text)
+        note = name(keys) if _is_seen(share, decimals) else "Hardly lowered by any programme"
+        return ui.Figure.of(label, -share, "share", note, text=text)
 
     def gain(label: str, keys: list[str], amount: float) -> ui.Figure:
         note = f"{name(keys)}: {_of_bills(amount, setting)}"
@@ -162,7 +163,7 @@ def present(
     theirs = result.loc[winner[0][0], "customer_net"]
     leading = {
         compare.PROGRAMMES[keys[0]].study: compare.PROGRAMMES[keys[0]].phrase
-        for keys, _ in (saver, flattener, winner)
+        for keys, _ in (saver, *[flattener] * _is_seen(flattener[1], 1), winner)
     }
     return [
         ui.Answer(_answer(result, setting, currency)),
@@ -180,6 +181,11 @@ def present(
             *[ui.Link(f"The study behind {text}", page) for page, text in leading.items() if page]
         ),
     ]
+
+
+def _is_seen(fall: float, decimals: int) -> bool:
+    """Whether a share shows as a fall, in per cent to so many decimals."""
+    return bool(round(100 * fall, decimals) > 0)
 
 
 def _answer(accounts: pd.DataFrame, setting: compare.Setting, currency: str | None) -> str:
@@ -208,7 +214,7 @@ def _of_bills(amount: float, setting: compare.Setting) -> str:
 
 
 def _cautions(setting: compare.Setting) -> list[str]:
-    notes = [note for note in setting.notes if "do not overlap" in note]
+    notes = [note for note in setting.notes if "do not overlap" in note or "spread evenly" in note]
     if setting.days < NEARLY_A_YEAR:
         notes.append(
             f"These are {setting.days} days, with {words.count(len(setting.starts), 'event')}. "

@@ -8,11 +8,16 @@ import pandas as pd
 
 from drlib import cpp, series, ui, words
 from drlib.datasets import Dataset
+from drlib.errors import InputError
+from drlib.pages.common import require_hours
 from drlib.pages.published import beside_the_paper
+from drlib.series.clock import DAY
 
 PRICES = ("pjm_day_ahead.csv", "pjm_like_prices")
 ZONE = ("pjm_load.csv#deok_load_mw", "pjm_like_load")
 GERMANY = "germany_2024.csv.gz"  # opens the page where PJM's own series are absent
+WHOLE_MONTH = 28  # days
+HISTORY = pd.Timedelta(weeks=2)  # before the first forecast
 THESIS: dict[str, Any] = {
     "load": ZONE,
     "wholesale": PRICES,
@@ -223,15 +228,30 @@ def _section_controls() -> list[ui.Control]:
 
 
 def periods(load: Dataset, wholesale: Dataset) -> dict[str, str]:
-    index = series.align(load.values, wholesale.values, step="1h", move_prices=True).load.index
-    months = pd.period_range(f"{index[0]:%Y-%m}", f"{index[-1]:%Y-%m}", freq="M")
-    years = {str(year): f"All of {year}" for year in months.year}
-    return {str(month): month.strftime("%B %Y") for month in months} | years
+    """Each month and year of the data. One that they cover only in part says so."""
+    days, names = _daily_highs(load, wholesale).index, {}
+    for unit, whole, part in [("M", "%B %Y", "%B %Y"), ("Y", "All of %Y", "%Y")]:
+        for period, count in days.asfreq(unit).value_counts().sort_index().items():
+            names[str(period)] = (
+                period.strftime(whole)
+                if count > (period.end_time - period.start_time).days
+                else f"{words.count(count, 'day')} of {period.strftime(part)}"
+            )
+    return names
 
 
 def dearest_month(load: Dataset, wholesale: Dataset) -> str:
-    both = series.align(load.values, wholesale.values, step="1h", move_prices=True)
-    return f"{both.prices.idxmax():%Y-%m}"
+    """The whole month that has the highest price. With no whole month, the fullest year."""
+    highs = _daily_highs(load, wholesale)
+    months = highs.groupby(highs.index.asfreq("M"))
+    dearest = months.max()[months.size() >= WHOLE_MONTH].dropna()
+    return str(dearest.idxmax() if len(dearest) else highs.index.year.value_counts().idxmax())
+
+
+def _daily_highs(load: Dataset, wholesale: Dataset) -> pd.Series:
+    require_hours(load)
+    hourly = series.align(load.values, wholesale.values, step="1h", move_prices=True).prices
+    return hourly.groupby(series.local_clock(hourly.index).to_period("D")).max()
 
 
 def in_scale(dollars: float) -> Callable[[Dataset], float]:
@@ -303,7 +323,17 @@ def history(market: series.Aligned, demand: pd.Series) -> series.Aligned:
 
 
 def first_forecast(history: series.Aligned, demand: pd.Series) -> pd.Timestamp:
-    return max(demand.index[0], history.load.index[0] + pd.Timedelta(weeks=2))
+    first = max(demand.index[0], history.load.index[0] + HISTORY)
+    if first >= demand.index[-1]:
+        raise InputError(
+            f"The forecasts first learn from {HISTORY.days} days, and the data have only "
+            f"{_days(history.load)} up to this period's end. Choose a later period or longer data."
+        )
+    return first
+
+
+def _days(load: pd.Series) -> str:
+    return words.count(max(round(len(load) * series.step_of(load) / DAY), 1), "day")
 
 
 def supply_slope(demand: pd.Series, prices: pd.Series, slope: float) -> float:
@@ -336,12 +366,14 @@ def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
     when = f" ({', '.join(days)})" if len(days) <= 4 else ""
     peak = result.peak_kw / result.peak_kw_before - 1 if result.peak_kw_before > 0 else np.nan
     unmoved = words.percent(result.settle(elasticity=0).bill_change / before, 1, signed=True)
+    routine = [note for note in market.notes if "summed to" in note or "averaged to" in note]
     times, returns = result.peak_rate / result.base_rate, words.energy(result.paid_back)
     return [
         ui.Answer(
             f"The retailer charges {money(result.peak_rate)} a kWh in "
-            f"{words.count(len(days), 'event')} of {hours:g} hour{'s' * (hours != 1)}{when}. It "
-            f"gains {money(result.gain)}, or {share(result.gain)} of what customers paid before. "
+            f"{words.count(len(days), 'event')} of {hours:g} hour{'s' * (hours != 1)}{when}. "
+            f"Over {_days(result.demand)} it gains {money(result.gain)}, or {share(result.gain)} "
+            "of what customers paid before. "
             f"They pay {'the same as before' if held else dearer}."
         ),
         ui.Figure.of("Peak rate", times, "", "the base rate", text=f"{words.number(times)}×"),
@@ -355,8 +387,27 @@ def present(result: cpp.Design, market: series.Aligned) -> list[Any]:
         f"{share(result.forgone)} of their bill."
         + held
         * f" Outside events, they pay {more_or_less(-result.discount)} a kWh.",
-        [ui.Notice(note) for note in (*market.notes, *result.notes)],
+        _cautions(result),
+        [ui.Notice(note) for note in (*market.notes, *result.notes) if note not in routine],
+        " ".join(routine) or None,
     ]
+
+
+def _cautions(result: cpp.Design) -> list[ui.Notice]:
+    """Where the thesis's settings do not suit the data."""
+    said = []
+    if result.demand.index[-1] - result.demand.index[0] < (WHOLE_MONTH - 1) * DAY:
+        said.append(
+            f"These are only {_days(result.demand)}, so the events weigh more in the bill than "
+            "they would in a month or a year."
+        )
+    if (mean := result.prices.mean()) > result.base_rate:
+        cost, rate = (words.money(price, result.currency) for price in (mean, result.base_rate))
+        said.append(
+            f"Wholesale power averages {cost} a kWh here, which is above the base rate of {rate}. "
+            "Set this market's own under “More settings”."
+        )
+    return list(map(ui.Notice, said))
 
 
 def events(result: cpp.Design) -> ui.Table | None:

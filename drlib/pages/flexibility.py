@@ -283,8 +283,13 @@ def needs_a_year(result: Cases) -> str:
 def progress(
     tables: Iterator[pd.DataFrame], cases: int
 ) -> Generator[ui.Progress, None, pd.DataFrame]:
-    """Show how far a `flexibility.sweep` of so many `cases` has got, and return its last table."""
+    """Show how far a `flexibility.sweep` of so many `cases` has got, and return its last table.
+
+    The others are set against the first case, so there is nothing to show if that is impossible.
+    """
     for table in tables:
+        if problem := table["problem"].iloc[0]:
+            raise InputError(problem)
         yield ui.Progress(len(table) / cases, f"{len(table)} of {cases} cases")
     return table
 

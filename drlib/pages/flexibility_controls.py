@@ -11,6 +11,7 @@ from drlib.flexibility import ASSETS
 
 EXAMPLE, LITHUANIA = "baltic_prices", "lithuania_imbalance_2021_2024.csv"
 GERMANY = "germany_2024.csv.gz"
+USUAL_WEEK = 11
 # Steps of about a tenth, from 0.5 to 29,000.
 RATES = sorted({float(f"{10 ** (step / 24):.2g}") for step in range(-7, 108)})
 PAIRS = {
@@ -265,7 +266,14 @@ def controls() -> list[ui.Control]:
 
 def section_controls() -> list[ui.Control]:
     return [
-        ui.Slider("week", "Week", 1, 52, default=11, help="Counted from the start of the prices."),
+        ui.Slider(
+            "week",
+            "Week",
+            1,
+            52,
+            default=opening_week,
+            help="Counted from the start of the prices.",
+        ),
         ui.Choice(
             "schedule",
             "Schedule",
@@ -311,6 +319,14 @@ def section_controls() -> list[ui.Control]:
 def years_of(spot: Dataset | None, imbalance: Dataset | None) -> dict[str, pd.Series | None]:
     data = spot or imbalance
     return dict(flexibility.split_years(data.values)) if data else {"Generated": None}
+
+
+def opening_week(spot: Dataset | None, imbalance: Dataset | None) -> int:
+    """The usual week, or the first of the fullest if the prices end before it does."""
+    prices = next(iter(years_of(spot, imbalance).values()))
+    if prices is None or len(hours := prices.resample("W").size()) > USUAL_WEEK:
+        return USUAL_WEEK
+    return int(hours.argmax()) + 1
 
 
 def currency(spot: Dataset | None, imbalance: Dataset | None) -> str | None:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from drlib import datasets, impact, series, ui, words
 from drlib.datasets import Dataset
+from drlib.pages.common import calendar, temperature
 
 QUEBEC, LONDON = "quebec_events_2022_2024.csv", "london_dtou_2013.csv"
 METHODS = {"best": "The most accurate"} | dict(impact.METHODS)
-HOLIDAYS = {"none": "None", "CA-QC": "Québec"} | series.COUNTRIES
 STOPS = [0, *(digit * 10**power for power in range(4) for digit in (1, 2, 5))]
 
 
@@ -151,14 +151,7 @@ def _controls() -> list[ui.Control]:
             rare=True,
             help="Assumed. It only sets the bill, as a yardstick.",
         ),
-        ui.Choice(
-            "country",
-            "Public holidays",
-            HOLIDAYS,
-            default=lambda meters: meters.country if meters.country in HOLIDAYS else "none",
-            rare=True,
-            help="A holiday counts as a day off.",
-        ),
+        calendar(lambda meters: meters),
     ]
 
 
@@ -205,10 +198,6 @@ def events(calls: Dataset | None, since: dt.date, until: dt.date) -> Any:
     )
 
 
-def temperature(weather: Dataset | None) -> pd.Series | None:
-    return None if weather is None else weather.values
-
-
 def control(others: Dataset | None) -> pd.DataFrame | None:
     return None if others is None else others.values
 
@@ -246,7 +235,8 @@ def present(result: impact.Impact, bill: float) -> list[Any]:
     cut, low, high = total[["reduction_kwh", "low_kwh", "high_kwh"]]
     span = f"{words.energy(low)} to {words.energy(high)}"
     sure = f"{result.level * 100:g}% range {span}" if pd.notna(low) else "too few days for a range"
-    called, share = words.count(counted.sum(), "event"), words.percent(abs(total["share"]))
+    called = words.count(counted.sum(), "event") if counted.sum() > 1 else "event"
+    share = words.percent(abs(total["share"]))
     if low <= 0 <= high:
         answer = f"The effect of the {called} cannot be told from zero ({sure})."
     else:
@@ -273,7 +263,7 @@ def present(result: impact.Impact, bill: float) -> list[Any]:
 def _basis(result: impact.Impact) -> str:
     starts = result.by_event.loc[result.by_event["meters"] > 0, "start"]
     days = " to ".join(dict.fromkeys(f"{t.day} {t:%B %Y}" for t in starts.iloc[[0, -1]]))
-    text = f"Events of {days}. Method: {result.method_name}."
+    text = f"Event{'s' * (len(starts) > 1)} of {days}. Method: {result.method_name}."
     if pd.isna(result.typical_error):
         return text
     error = words.percent(result.typical_error)
@@ -290,6 +280,8 @@ def _noise(total: pd.Series, code: str) -> ui.Figure:
     note = f"{words.percent(abs(noise) / paid, 1)} of the pay" if 0 < abs(noise) <= paid else ""
     if noise < 0:
         note = f"underpaid, by {note}" if note else "underpaid"
+    if noise > max(paid, 0):  # the mean over like days, which these events' own luck fell short of
+        note = "on average, so perhaps all of this pay"
     return ui.Figure.of("Likely paid for noise", noise, code, note)
 
 
@@ -347,5 +339,9 @@ def left_out(table: pd.DataFrame) -> list[str]:
         f"The chart rests on {common:,} of {most:,} pairs of meter and event, so it can differ "
         f"from the answer above. {f'Some methods measure fewer: {counts}.' * bool(counts)}"
     ).strip()
-    none = [f"{name} is left out. {why}" for name, why in table.attrs["left_out"].items()]
+    reasons = pd.Series(table.attrs["left_out"], dtype=object)
+    none = [
+        f"{'; '.join(names)} {'are' if len(names) > 1 else 'is'} left out. {why}"
+        for why, names in reasons.groupby(reasons).groups.items()
+    ]
     return [fewer] * bool(common < most) + none

@@ -80,7 +80,7 @@ def require_whole(
         raise InputError(
             f"{name} has gaps: {missing.sum():,} of {len(data):,} values are missing, the first "
             f"at {missing.idxmax():%Y-%m-%d %H:%M}. Choose a period without gaps, or fill them "
-            "with drlib.series.fill_gaps."
+            "under “Missing values” on a page, or with drlib.series.fill_gaps."
         )
     return data
 

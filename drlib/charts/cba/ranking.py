@@ -12,6 +12,8 @@ from drlib.charts.parts import colours, finish, tip
 from drlib.charts.theme import INK, ORANGE, SKY
 from drlib.errors import InputError
 
+MONTHS = list(calendar.month_abbr)[1:]
+
 
 def _best_by_day(events: pd.DataFrame) -> pd.DataFrame:
     # A negative credit at a price under the transfer also pays, but no aggregator could bid it.
@@ -69,18 +71,15 @@ def best_events(events: pd.DataFrame, currency: str | None, days: int = 5) -> pd
 
 def seasons(months: pd.DataFrame, currency: str | None) -> alt.Chart:
     """The median net benefit of the same window, month by month."""
-    (factor, unit), symbol, gain = (
-        price_unit(currency),
-        words.currency(currency),
-        months["net_benefit"],
-    )
+    factor, unit = price_unit(currency)
+    symbol, gain = words.currency(currency), months["net_benefit"]
     table = months.assign(
-        name=[calendar.month_abbr[month] for month in months.index],
+        name=[MONTHS[month - 1] for month in months.index],
         price=months["price"] * factor,
         decision=np.where(gain > 0, *DECISION),
     )
     bars = alt.Chart(table, mark="bar").encode(
-        x=alt.X("name:N", sort=None, title="Month", axis={"labelAngle": 0}),
+        x=alt.X("name:N", title="Month", scale={"domain": MONTHS}, axis={"labelAngle": 0}),
         y=alt.Y("net_benefit:Q", title=f"Median net benefit ({symbol})"),
         color=colours("decision", DECISION),
         tooltip=[
@@ -101,7 +100,9 @@ def seasons(months: pd.DataFrame, currency: str | None) -> alt.Chart:
         bars,
         f"A typical event is worth {best}" + f", and {worst}" * (best != worst),
         f"The same hours on {words.count(months['days'].sum(), 'working day')}. They pay on "
-        f"{words.percent(paying)} of them.",
+        f"{words.percent(paying)} of them."
+        + " One month says nothing about the seasons."
+        * (len(months) == 1),
         height=220,
     )
 
