@@ -12,7 +12,7 @@ from drlib.appraisal import PROGRAMMES, Appraisal
 from drlib.appraisal.evidence import FITTED_RATIOS
 from drlib.appraisal.markets import worded
 from drlib.appraisal.scarcity import SCARCE_HOURS
-from drlib.charts.parts import colours, finish, tip
+from drlib.charts.parts import DIAMOND, colours, finish, tip
 from drlib.charts.theme import BLUE, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, SKY
 
 PARTS = {
@@ -277,8 +277,7 @@ def _stacks(
 
     bars = {"type": "bar", "height": 14}
     line = {"type": "rule", "color": INK, "strokeWidth": 2}
-    diamond = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 130}
     layers = [layer(long, bars, "money", color=colours("part", palette, columns=3).to_dict())]
     if "low_a_home" in sums:
         layers.append(layer(sums, line, "low_a_home", x2={"field": "high_a_home"}))
-    return alt.LayerChart(layer=[*layers, layer(sums, diamond, "net_a_home")])
+    return alt.LayerChart(layer=[*layers, layer(sums, DIAMOND, "net_a_home")])

@@ -6,8 +6,8 @@ import pandas as pd
 
 from drlib import words
 from drlib.baselines import PASS_MARKS, RULES, Estimate
-from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
-from drlib.charts.theme import BLUE, EVENT, FAINT, GREY, INK, ORANGE, RED
+from drlib.charts.parts import STAIRS, colours, finish, hour_axis, load_lines, stairs, tip, zero
+from drlib.charts.theme import BLUE, EVENT, FAINT, GREY, INK, ORANGE, PALE, RED
 from drlib.series.clock import HOUR
 
 FEWEST_DAYS = 10  # a page gives no verdict on a shorter test
@@ -35,14 +35,7 @@ def event_day(estimate: Estimate) -> alt.LayerChart:
     curves.append(("Baseline", "Baseline", np.where(role == "event", baseline, np.nan)))
     kinds, names, loads = zip(*curves, strict=True)
     edges, levels = stairs(hours, np.array(loads) / scale)
-    lines = pd.DataFrame(
-        {
-            "series": np.repeat(kinds, len(edges)),
-            "name": np.repeat(names, len(edges)),
-            "hour": np.tile(edges, len(curves)),
-            "load": levels.ravel(),
-        }
-    )
+    lines = load_lines(kinds, edges, levels).assign(name=np.repeat(names, len(edges)))
     gap = pd.DataFrame(
         {"hour": hours, "end": hours + step, "load": metered / scale, "baseline": baseline / scale}
     )[role == "event"]
@@ -123,7 +116,7 @@ def ranking(scores: pd.DataFrame, chosen: str | None = None) -> alt.LayerChart:
     title = "Share of mean load"
     bars = base.mark_bar(height={"band": 0.72}).encode(
         x=alt.X("rrmse:Q", title=title, axis={"format": "%", "tickCount": 6}),
-        color={"condition": {"test": "datum.group == 'Chosen'", "value": BLUE}, "value": "#b5d5ea"},
+        color={"condition": {"test": "datum.group == 'Chosen'", "value": BLUE}, "value": PALE},
     )
     bias = base.mark_point(shape="diamond", color=INK, stroke="white", size=90, strokeWidth=0.8)
     marks = alt.Chart(_pass_marks()).mark_rule(strokeWidth=1.5, color=RED)
@@ -219,7 +212,7 @@ def gaming(gains: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     if best["gain"] > 0:
         title = f"Wasting power can earn up to {words.money(best['gain'], currency)} an event"
     return finish(
-        alt.layer(bars, alt.Chart(pd.DataFrame({"gain": [0]}), mark="rule").encode(x="gain:Q")),
+        alt.layer(bars, zero("gain").encode(x="gain:Q")),
         title,
         "Extra payment less the cost of the wasted power, for two tactics under each rule.",
         height=36 * gains["rule"].nunique(),

@@ -9,7 +9,7 @@ import pandas as pd
 from drlib import words
 from drlib.ces import PAPER_HOUSEHOLDS, Estimate, Outcome, elasticity
 from drlib.charts.ces_theory import choice, plane, table
-from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
+from drlib.charts.parts import STAIRS, colours, finish, hour_axis, load_lines, stairs, tip
 from drlib.charts.theme import BLUE, EVENT, GREEN, GREY, INK, ORANGE, RED
 
 __all__ = [
@@ -37,13 +37,7 @@ def day(outcome: Outcome, others: Mapping[str, Outcome], title: str = "") -> alt
     loads = np.array(list(curves.values()))
     divisor, unit = words.energy_unit(np.abs(loads).max())
     edges, levels = stairs(frame.index.to_numpy(), loads / divisor)
-    lines = pd.DataFrame(
-        {
-            "series": np.repeat(list(curves), len(edges)),
-            "hour": np.tile(edges, len(curves)),
-            "load": levels.ravel(),
-        }
-    )
+    lines = load_lines(curves, edges, levels)
     period = frame["period"].to_numpy()
     starts = np.flatnonzero(np.append(True, period[1:] != period[:-1]))
     first, last = edges[starts], edges[[*starts[1:], -1]]

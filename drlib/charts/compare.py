@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.charts.parts import colours, finish, tip
-from drlib.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, PURPLE
+from drlib.charts.parts import DIAMOND, colours, finish, tip, zero
+from drlib.charts.theme import BLUE, GREEN, INK, ORANGE, PURPLE
 from drlib.compare import PLAUSIBLE, PROGRAMMES
 
 
@@ -36,7 +36,6 @@ PARTIES = {
 }
 _PROGRAMME = alt.Y("programme:N", sort=None, title=None)
 _BAR: Any = {"type": "bar", "height": {"band": 0.62}}
-_DIAMOND: Any = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 120}
 _MONEY_AXIS: Any = {
     "tickCount": 5,
     "grid": True,
@@ -69,7 +68,7 @@ def net_benefits(accounts: pd.DataFrame, currency: str | None) -> alt.LayerChart
         color=colours("part", parts),
         tooltip=["programme:N", "part:N", tip("money", symbol)],
     )
-    dots = alt.Chart(net, mark=_DIAMOND).encode(
+    dots = alt.Chart(net, mark=DIAMOND).encode(
         x=x, y=_PROGRAMME, tooltip=["programme:N", tip("money", f"Net benefit ({symbol})")]
     )
     return finish(
@@ -145,7 +144,7 @@ def parties(accounts: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         tooltip=["programme:N", "party:N", tip("gain", f"Gain ({symbol})")],
     )
     net = pd.DataFrame({"programme": _names(rows.index), "gain": rows["saving"].to_numpy()})
-    dots = alt.Chart(net, mark=_DIAMOND)
+    dots = alt.Chart(net, mark=DIAMOND)
     losses = -gains["gain"].clip(upper=0).sum()
     shifted = losses / (gains["gain"].clip(lower=0).sum() or 1)
     return finish(
@@ -176,7 +175,6 @@ def winners(by_meter: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         color=colours("outcome", {"Gains": BLUE, "Loses": ORANGE}),
         tooltip=["meter:N", tip("gain", f"Gain ({symbol})"), tip("bill", f"Bill ({symbol})")],
     )
-    zero = alt.Chart(pd.DataFrame({"gain": [0]})).mark_rule(color=GREY).encode(x="gain:Q")
     worst = rows.loc[rows["customer_net"].idxmin()]
     title = "No customer is worse off under any programme"
     if (loss := -worst["customer_net"]) > 0:
@@ -188,7 +186,7 @@ def winners(by_meter: pd.DataFrame, currency: str | None) -> alt.LayerChart:
             f"{PROGRAMMES[worst['programme']].phrase}{scale}"
         )
     description = "A dot for each customer: its gain in cash, less the service that it loses."
-    return finish(alt.layer(zero, dots), title, description, height=230)
+    return finish(alt.layer(zero("gain").encode(x="gain:Q"), dots), title, description, height=230)
 
 
 def named(keys: list[str]) -> str:

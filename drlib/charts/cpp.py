@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
-from drlib.charts.theme import BLUE, EVENT, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
+from drlib.charts.parts import STAIRS, colours, finish, hour_axis, load_lines, shade, stairs, tip
+from drlib.charts.theme import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED, SKY
 from drlib.cpp import Design
 from drlib.series import step_of
 from drlib.series.clock import HOUR
@@ -88,17 +88,14 @@ def rebound(plan: Design) -> alt.LayerChart:
     power = loads.to_numpy().T / (step_of(loads) / HOUR) / divisor
     begins = start.hour + start.minute / 60
     edges, levels = stairs(np.asarray(begins + (loads.index - start) / HOUR), power)
-    lines = pd.DataFrame(
-        {"series": loads.columns.repeat(len(edges)), "hour": [*edges] * 2, "load": levels.ravel()}
-    )
-    band = pd.DataFrame({"hour": [begins], "end": [begins + (end - start) / HOUR]})
+    lines = load_lines(loads.columns, edges, levels)
     x = hour_axis("hour")
     title = f"Customers use {words.energy(curtailed)} less, and set no new peak"
     if rise > 0:
         title = f"The rebound lifts the period's peak by {words.energy(rise)[:-1]}"
     return finish(
         alt.layer(
-            alt.Chart(band, mark={"type": "rect", "color": EVENT}).encode(x=x, x2=alt.X2("end")),
+            shade(x, begins, begins + (end - start) / HOUR),
             alt.Chart(lines, mark=STAIRS).encode(
                 x=x,
                 y=alt.Y("load:Q", title=f"Load ({unit[:-1]})"),
@@ -195,7 +192,7 @@ def splits(table: pd.DataFrame, currency: str | None) -> alt.Chart:
         alt.Chart(bars, mark="bar").encode(
             x=alt.X("gain:Q", title=f"Retailer's gain ({unit})", axis={"tickCount": 6}),
             y=alt.Y("split:N", sort=None, title=None),
-            color=colours("rank", {"Best": BLUE, "Other": "#b5d5ea"}),
+            color=colours("rank", {"Best": BLUE, "Other": PALE}),
             tooltip=[alt.Tooltip("split:N", title="Events"), tip("gain", unit)],
         ),
         f"The best split is {words.count(table['events'][0], 'event')} of "

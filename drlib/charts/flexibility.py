@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.charts.parts import colours, finish, tip
+from drlib.charts.parts import colours, finish, tip, zero
 from drlib.charts.theme import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
 from drlib.flexibility import Cases, appraise
 
@@ -163,7 +163,7 @@ def interaction(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     )
     least, most = (money(v, currency, signed=True) for v in (change.min(), change.max()))
     return finish(
-        alt.layer(_zero("change").encode(y=y), lines),
+        alt.layer(zero("change").encode(y=y), lines),
         f"Following prices changes the gain from balancing by {least} to {most}",
         "Below the zero line, following prices eats into balancing. Above it, it helps.",
     )
@@ -197,7 +197,7 @@ def storage(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
             f"with one of {total.index[-1]}"
         )
     return finish(
-        alt.layer(bars, _zero("cost").encode(x="cost:Q")),
+        alt.layer(bars, zero("cost").encode(x="cost:Q")),
         title,
         "For an owner who does both, against having no limit. Left of zero, the limit helps.",
         height=200,
@@ -221,7 +221,7 @@ def payback(
     )
     paying = int((by_year[years]["npv"] >= 0).sum())
     return finish(
-        alt.layer(_zero("npv").encode(y=y), lines),
+        alt.layer(zero("npv").encode(y=y), lines),
         f"{['None', 'One', 'Two', 'Each'][paying]} of the three {'pay' if paying == 2 else 'pays'} "
         f"for the controller within {words.count(years, 'year')}",
         "Discounted gains so far, less the capital cost. A line crosses zero on paying back.",
@@ -254,7 +254,7 @@ def tornado(swept: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         size, verb = money(abs(top["change"]), currency), "raises" if top["change"] > 0 else "cuts"
         title = f"“{top['assumption']}” matters most: it {verb} the gain from both by {size}"
     return finish(
-        alt.layer(bars, _zero("change").encode(x="change:Q")),
+        alt.layer(bars, zero("change").encode(x="change:Q")),
         title,
         "One change at a time: each amount a quarter lower and higher, and each rule switched.",
         height=25 * table["assumption"].nunique(),
@@ -302,14 +302,10 @@ def beside_published(table: pd.DataFrame) -> alt.LayerChart:
     )
     labels = base.mark_text(align="left", dx=5).encode(x="right:Q", text="text:N")
     return finish(
-        alt.layer(bars, labels, _zero("gap").encode(x="gap:Q")),
+        alt.layer(bars, labels, zero("gap").encode(x="gap:Q")),
         f"These settings match {(table['gap'].abs() <= 0.1).sum()} of Table III's 12 figures "
         "to within a tenth",
         "Each label gives this page's yearly mean, with the paper's in brackets. “Rescheduled” is "
         "the paper's word for following prices.",
         height=270,
     )
-
-
-def _zero(field: str) -> alt.Chart:
-    return alt.Chart(pd.DataFrame({field: [0]}), mark="rule")

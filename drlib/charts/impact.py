@@ -5,14 +5,13 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.charts.parts import STAIRS, colours, finish, stairs, tip
-from drlib.charts.theme import BLUE, EVENT, GREY, INK, ORANGE, RED, SKY
+from drlib.charts.parts import STAIRS, colours, finish, load_lines, shade, stairs, tip, zero
+from drlib.charts.theme import BLUE, INK, ORANGE, PALE, RED, SKY
 from drlib.impact import Impact
 from drlib.series.clock import HOUR
 
 VERDICTS = {"A clear cut": BLUE, "Cannot be told from zero": ORANGE, "A clear rise": RED}
 MOST_NAMES = 12
-ZERO = pd.DataFrame({"zero": [0]})
 
 
 def mean_event(result: Impact) -> alt.LayerChart:
@@ -27,15 +26,8 @@ def mean_event(result: Impact) -> alt.LayerChart:
     starts = np.append(table["hour"], table["end"].iloc[-1])
     levels = table[["baseline_kw", "metered_kw"]].reindex(range(len(starts))).to_numpy().T
     edges, levels = (part[..., :-1] for part in stairs(starts, levels))
-    lines = pd.DataFrame(
-        {
-            "series": np.repeat(["Baseline", "Metered"], len(edges)),
-            "hour": np.tile(edges, 2),
-            "load": levels.ravel(),
-        }
-    )
+    lines = load_lines(["Baseline", "Metered"], edges, levels)
     event = table[profile["part"] == "event"]
-    span = pd.DataFrame({"hour": [event["hour"].min()], "end": [event["end"].max()]})
 
     x = alt.X(
         "hour:Q",
@@ -47,7 +39,7 @@ def mean_event(result: Impact) -> alt.LayerChart:
     colour = colours("series", {"Metered": INK, "Baseline": RED, "Cut": SKY, "Extra use": ORANGE})
     tooltip = [tip("hour", "Hour"), tip("metered_kw", f"Metered ({power})")]
     tooltip += [tip("baseline_kw", "Baseline"), tip("low_kw", "From"), tip("high_kw", "To")]
-    shade = alt.Chart(span, mark={"type": "rect", "color": EVENT}).encode(x=x, x2=x2)
+    span = shade(x, event["hour"].min(), event["end"].max())
     gap = alt.Chart(table, mark={"type": "rect", "opacity": 0.55}).encode(
         x=x, x2=x2, y=alt.Y("metered_kw:Q", title=y), y2=alt.Y2("baseline_kw"), color=colour
     )
@@ -62,7 +54,7 @@ def mean_event(result: Impact) -> alt.LayerChart:
         f"{words.number(usual)} {power}"
     )
     return finish(
-        alt.layer(shade, gap.encode(tooltip=tooltip), band, line),
+        alt.layer(span, gap.encode(tooltip=tooltip), band, line),
         title if np.isfinite(usual) else "No event has readings in all the hours around it",
         f"The event is shaded, and the band is the baseline's {_level(result)} interval. Events "
         "of unequal length are stretched to the median.",
@@ -131,7 +123,7 @@ def methods(table: pd.DataFrame) -> alt.LayerChart:
     x = alt.X(
         "share:Q", title="Cut, as a share of the baseline", axis={"format": "%", "tickCount": 6}
     )
-    bars = base.mark_bar(color="#b5d5ea", height={"band": 0.7}).encode(x=x)
+    bars = base.mark_bar(color=PALE, height={"band": 0.7}).encode(x=x)
     ranges = base.mark_rule(color=INK, strokeWidth=2).encode(x="low:Q", x2="high:Q")
     is_rise = table["share"].max() < 0
     change, shares = ("rise in use", -table["share"]) if is_rise else ("cut", table["share"])
@@ -207,7 +199,7 @@ def _dots(table: pd.DataFrame, x: alt.X, measure: str, name: str) -> alt.LayerCh
     ranges = base.mark_rule(strokeWidth=1.5, opacity=0.6)
     dots = base.mark_point(size=55 if len(table) < 80 else 14)
     return alt.layer(
-        alt.Chart(ZERO).mark_rule(color=GREY).encode(y=alt.Y("zero:Q", title=measure)),
+        zero("zero").encode(y=alt.Y("zero:Q", title=measure)),
         ranges.encode(y=alt.Y("low:Q", title=measure), y2="high:Q"),
         dots.encode(y=alt.Y("value:Q", title=measure)),
     )

@@ -1,13 +1,18 @@
 """Pieces that every study's charts are made of."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import altair as alt
 import numpy as np
+import pandas as pd
+
+from drlib.charts.theme import EVENT, INK
 
 # A line that holds each value for its whole interval, and breaks at a gap.
 STAIRS: Any = {"type": "line", "interpolate": "step-after", "invalid": "break-paths-show-domains"}
+# The sum of a stack of bars.
+DIAMOND: Any = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 130}
 
 
 def finish(chart: Any, title: str, description: str, *, height: int = 280) -> Any:
@@ -38,9 +43,28 @@ def hour_axis(field: str) -> alt.X:
     return alt.X(f"{field}:Q", title="Time of day", scale={"nice": False, "zero": False}, axis=axis)
 
 
+def zero(field: str) -> alt.Chart:
+    """A line at zero, once the `field` is encoded as x or y."""
+    return alt.Chart(pd.DataFrame({field: [0]}), mark="rule")
+
+
+def shade(x: alt.X, start: float, end: float) -> alt.Chart:
+    """The band behind an event, on an axis whose field is "hour"."""
+    band = pd.DataFrame({"hour": [start], "end": [end]})
+    return alt.Chart(band, mark={"type": "rect", "color": EVENT}).encode(x=x, x2=alt.X2("end"))
+
+
 def stairs(starts: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Interval edges and levels for STAIRS: the last step, and each before a gap, gets its end."""
     gap = np.full((*levels.shape[:-1], 1), np.nan)
     opening, closing = np.append(levels, gap, axis=-1), np.append(gap, levels, axis=-1)
     edges = np.append(starts, starts[-1] + (starts[-1] - starts[-2]))
     return edges, np.where(np.isnan(opening), closing, opening)
+
+
+def load_lines(names: Iterable[str], edges: np.ndarray, levels: np.ndarray) -> pd.DataFrame:
+    """What `stairs` gave, as a table of series, hour and load. Each row of `levels` has a name."""
+    series = np.repeat(list(names), len(edges))
+    return pd.DataFrame(
+        {"series": series, "hour": np.tile(edges, len(levels)), "load": levels.ravel()}
+    )

@@ -14,6 +14,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
     "#56b4e9",
     "#cc79a7",
 )
+PALE = "#b5d5ea"  # bars beside a blue one that stands out
 EVENT = "#fdf0d5"  # the shade behind an event's hours
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 

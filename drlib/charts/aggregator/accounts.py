@@ -11,7 +11,7 @@ import pandas as pd
 from drlib import words
 from drlib.aggregator import Outcome
 from drlib.charts.aggregator.year import power_unit
-from drlib.charts.parts import colours, finish, tip
+from drlib.charts.parts import DIAMOND, colours, finish, tip, zero
 from drlib.charts.theme import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, SKY
 from drlib.errors import InputError
 
@@ -70,7 +70,6 @@ def money(outcome: Outcome) -> alt.LayerChart:
     look = {"type": "text", "align": "left", "dx": 5, "color": INK}
     labels = alt.Chart(table, mark=look).encode(x=alt.X("right:Q"), y=y, text=alt.Text("label:N"))
     room = alt.Chart(table, mark={"type": "rule", "opacity": 0}).encode(x=alt.X("room:Q"))
-    zero = alt.Chart(pd.DataFrame({"start": [0]}), mark="rule").encode(x=alt.X("start:Q"))
     crumb = 1e-9 * year["income"]
     if year["profit"] < -crumb:
         title = "the aggregator makes a loss"
@@ -81,7 +80,7 @@ def money(outcome: Outcome) -> alt.LayerChart:
     else:
         title = "the profit would survive without fines for baseline error"
     return finish(
-        alt.layer(room, zero, bars, labels),
+        alt.layer(room, zero("start").encode(x=alt.X("start:Q")), bars, labels),
         f"Where the money goes: {title}",
         "The aggregator's mean run. Each bar starts where the one above it ends.",
         height=215,
@@ -123,7 +122,6 @@ def scenarios(
     )
     ours = table[table["kind"] == "Here"]
     spans = alt.Chart(ours, mark={"type": "rule", "color": SKY, "strokeWidth": 4})
-    zero = alt.Chart(pd.DataFrame({"profit": [0]}), mark="rule").encode(x="profit:Q")
     profitable = ours["profit"].to_numpy() > 1e-9
     survives = table["profit"][table["kind"] == "Without fines for error"].to_numpy() > 1e-9
     title = f"None of the {len(ours)} contracts makes a profit"
@@ -131,7 +129,9 @@ def scenarios(
         title = f"Contracts in profit: {profitable.sum()} of {len(ours)}, "
         title += f"and {survives.sum() or 'none'} without fines for error"
     return finish(
-        alt.layer(zero, spans.encode(x="low:Q", x2="high", y=y), dots),
+        alt.layer(
+            zero("profit").encode(x="profit:Q"), spans.encode(x="low:Q", x2="high", y=y), dots
+        ),
         title,
         "Means over the same runs. The pale lines are 95% intervals of the mean.",
         height=22 * len(outcomes),
@@ -219,8 +219,7 @@ def settlements(outcomes: Mapping[str, Outcome]) -> alt.LayerChart:
         tooltip=[alt.Tooltip("part:N", title="Part"), tip("amount", "Amount", ",.4~r")],
     )
     profit = years["profit"].rename_axis("name").rename("amount")
-    look = {"type": "point", "shape": "diamond", "color": INK, "stroke": "white", "size": 130}
-    dots = alt.Chart(profit.reset_index(), mark=look)
+    dots = alt.Chart(profit.reset_index(), mark=DIAMOND)
     currency = next(iter(outcomes.values())).currency
     first, last = (amount(value, currency) for value in profit.iloc[[0, -1]])
     return finish(
@@ -283,4 +282,4 @@ def _party_lines(
         color=colours("party", palette),
         tooltip=[tip(field, field.capitalize()), tip("profit", title, ",.4~r")],
     )
-    return [alt.Chart(pd.DataFrame({"profit": [0]}), mark="rule").encode(y="profit:Q"), lines]
+    return [zero("profit").encode(y="profit:Q"), lines]

@@ -7,8 +7,8 @@ import pandas as pd
 from drlib import words
 from drlib.cba import Result
 from drlib.charts.cba.wording import DECISION, ZONE_TEXT
-from drlib.charts.parts import STAIRS, colours, finish, hour_axis, stairs, tip
-from drlib.charts.theme import BLUE, EVENT, GREEN, GREY, INK, MUTED, RED, SKY
+from drlib.charts.parts import STAIRS, colours, finish, hour_axis, load_lines, shade, stairs, tip
+from drlib.charts.theme import BLUE, GREEN, GREY, INK, MUTED, RED, SKY
 from drlib.series.clock import HOUR
 
 
@@ -110,15 +110,8 @@ def event_day(result: Result) -> alt.LayerChart:
         "Minimum base": pd.Series(result.minimum_base, day),
     }
     edges, levels = stairs(hours, np.array(list(curves.values())) / (step * divisor))
-    lines = pd.DataFrame(
-        {
-            "series": np.repeat(list(curves), len(edges)),
-            "hour": np.tile(edges, len(curves)),
-            "load": levels.ravel(),
-        }
-    )
+    lines = load_lines(curves, edges, levels)
     event = hours[day.isin(result.baseline.index)]
-    band = pd.DataFrame({"hour": [event[0]], "end": [event[-1] + step]})
     palette = dict(zip(curves, [BLUE, RED, INK, GREY], strict=True))
     width = "datum.series == 'Baseline' ? 5 : datum.series == 'With the event' ? 3 : 1.5"
     x = hour_axis("hour")
@@ -134,9 +127,8 @@ def event_day(result: Result) -> alt.LayerChart:
             tip("load", unit[:-1]),
         ],
     )
-    shade = alt.Chart(band, mark={"type": "rect", "color": EVENT}).encode(x=x, x2=alt.X2("end"))
     return finish(
-        alt.layer(shade, line),
+        alt.layer(shade(x, event[0], event[-1] + step), line),
         f"The household cuts {words.energy(result.required.sum())}, and is credited with "
         f"{words.energy(result.credited.sum())}",
         f"{words.day(start)}, with the event shaded. The load with the event is the mean of the "

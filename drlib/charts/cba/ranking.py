@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib import words
 from drlib.charts.cba.wording import DECISION, of_bill, price_text, price_unit
-from drlib.charts.parts import colours, finish, tip
+from drlib.charts.parts import colours, finish, tip, zero
 from drlib.charts.theme import INK, ORANGE, SKY
 from drlib.errors import InputError
 
@@ -41,9 +41,8 @@ def year(events: pd.DataFrame, currency: str | None) -> alt.LayerChart:
         color=colours("kind", {"Ten best": INK, "Pays": SKY, "Does not": ORANGE}),
         tooltip=["day:T", tip("hour", "Starts at", "d"), tip("net_benefit", f"Gain ({symbol})")],
     )
-    zero = alt.Chart(pd.DataFrame({"net_benefit": [0]})).mark_rule().encode(y=y)
     return finish(
-        alt.layer(zero, dots),
+        alt.layer(zero("net_benefit").encode(y=y), dots),
         f"The best event is worth {words.money(gain.iloc[0], currency)}"
         f"{of_bill(gain.iloc[0], best['day_bill'].iloc[0])}, and a typical day's best "
         f"{words.money(gain.median(), currency)}",
