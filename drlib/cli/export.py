@@ -1,4 +1,4 @@
-"""Write every page as self-contained HTML, with its main slider alive."""
+"""Write every page as self-contained HTML, whose controls work one at a time."""
 
 import argparse
 

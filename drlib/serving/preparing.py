@@ -10,10 +10,8 @@ from pathlib import Path
 
 
 def prepare(folder: Path, names: list[str]) -> None:
-    from drlib import (
-        prepared,
-        replication,
-    )  # these take seconds, so they wait for the signal's rule
+    # These take seconds to import, so they come after the rule for Ctrl-C.
+    from drlib import prepared, replication
     from drlib.publishing import site
 
     # The slow ones go last, so that the others are soon ready.

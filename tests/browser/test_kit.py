@@ -46,6 +46,7 @@ def test_links_reset_and_downloads(new_tab, tmp_path):
     numbers = pd.read_csv(io.BytesIO(download(tab, "CSV")))
     baseline = numbers[numbers["series"] == "Baseline"].dropna(subset="load")
     assert words.energy(baseline["load"].iloc[:-1].sum() / 2) in tab.answer()
+    assert "(synthetic)" in numbers["about the data"][0]
     assert download(tab, "PNG").startswith(b"\x89PNG")
     assert b"(synthetic)" in download(tab, "SVG")
 

@@ -54,7 +54,8 @@ export async function picture(block, format, { source = "", width = 720, bare = 
   }
 }
 
-function chartCsv(block) {
+// The source goes in a column, where it travels with the numbers and trips no reader.
+function chartCsv(block, source) {
   const tables = [
     ...Object.values(block.tables).map((table) => records(table, false)),
     ...Object.values(block.spec.datasets ?? {}),
@@ -63,6 +64,10 @@ function chartCsv(block) {
     tables.length > 1 ? table.map((row) => ({ layer: n + 1, ...row })) : table,
   );
   const columns = [...new Set(rows.flatMap(Object.keys))];
+  if (source) {
+    columns.push("about the data");
+    rows[0] = { ...rows[0], "about the data": source };
+  }
   return csv(columns, rows.map((row) => columns.map((name) => row[name])));
 }
 
@@ -82,7 +87,7 @@ export class ChartBlock {
     const downloads = make(
       "span",
       "dr-downloads",
-      download("csv", "text/csv", () => chartCsv(this.block)),
+      download("csv", "text/csv", () => chartCsv(this.block, screen.source())),
       download("png", "image/png", image("png")),
       download("svg", "image/svg+xml", image("svg")),
     );
