@@ -1,10 +1,11 @@
-"""Each page in Chromium: time to the first chart, control to repaint, and lag after a drag."""
+"""Each page in Chromium: time to the first chart and to live controls, repaint, and lag."""
 
 import statistics
+import time
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
-from tests.browser.driver import Server, Tab, launch
+from tests.browser.driver import Server, Tab, launch, wait_until
 from tests.support import STUDIES
 
 WATCH = """
@@ -16,23 +17,48 @@ addEventListener("drlib:painted", ({ target }) => {
   if (!target.closest(".dr-dashboard .dr-result")?.querySelector("canvas")) return;
   requestAnimationFrame(() => marks.paints.push(performance.now()));
 });
+addEventListener("drlib:live", () => (marks.live = performance.now()), true);
 """
-TEXT_SHOWN = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
+TIMES = """[performance.getEntriesByName("first-contentful-paint")[0].startTime,
+    marks.paints[0], marks.live]"""
+COLUMNS = ["Text", "First chart", "Chart over text", "Controls answer"]
+COLUMNS += ["Control to repaint", "Lag after a drag"]
 
 
-def measure(tab: Tab, name: str) -> str:
-    page = tab.page
-    page.add_init_script(WATCH)
+def visit(browser: Browser, server: Server, name: str) -> Tab:
+    """With an empty cache, once the last visit's kernel has gone."""
+    wait_until(lambda: not server.kernels())
+    time.sleep(1)
+    tab = Tab(browser, server.url, guard=False)
+    tab.page.add_init_script(WATCH)
+    # Playwright's own waiting for elements would take the browser's time.
+    tab.page.goto(f"{server.url}voila/render/{name}.ipynb", wait_until="commit")
+    tab.page.wait_for_function("window.marks?.live && marks.paints.length", polling=500)
+    return tab
+
+
+def leave(tab: Tab) -> None:
+    tab.page.goto("about:blank")
+    tab.page.wait_for_timeout(300)
+    tab.close()
+
+
+def opening(browser: Browser, server: Server, name: str) -> str:
     loads = []
-    for _ in range(4):
-        tab.open(name)
-        page.wait_for_function("marks.paints.length")
-        loads.append((page.evaluate(TEXT_SHOWN), page.evaluate("marks.paints[0]")))
-    text, chart = (statistics.median(times) / 1000 for times in zip(*loads[1:], strict=True))
-    row = f"| {name} | {text:.1f} s | {loads[0][1] / 1000:.1f} s | {chart:.1f} s |"
+    for _ in range(3):
+        tab = visit(browser, server, name)
+        loads.append(tab.page.evaluate(TIMES))
+        leave(tab)
+    text, chart, live = (statistics.median(times) / 1000 for times in zip(*loads, strict=True))
+    return f"{text:.2f} s | {chart:.2f} s | {chart / text:.1f}× | {live:.1f} s"
+
+
+def moving(tab: Tab) -> str:
+    page = tab.page
+    tab.settle()
     slider = page.locator(".dr-dashboard .dr-main")
     if not slider.count():
-        return f"{row} | |"
+        return "|"
 
     delays = []
     for key in ["ArrowRight", "ArrowRight", "ArrowLeft", "ArrowLeft"] * 4:
@@ -57,19 +83,16 @@ def measure(tab: Tab, name: str) -> str:
         }
         return changed - marks.moves.at(-1);
     }""")
-    return f"{row} {statistics.median(delays):.0f} ms | {lag:.0f} ms |"
+    return f"{statistics.median(delays):.0f} ms | {lag:.0f} ms"
 
 
 def report() -> None:
-    print(
-        "| Page | Text | First chart | On a later visit | Control to repaint | Lag after a drag |"
-    )
-    print("|---|--:|--:|--:|--:|--:|")
-    with Server() as server, sync_playwright() as playwright:
+    print(f"| Page | {' | '.join(COLUMNS)} |\n|---|{'--:|' * len(COLUMNS)}")
+    with Server(prepare=None) as server, sync_playwright() as playwright:
+        server.wait_for_openings()
         browser = launch(playwright)
-        warm = Tab(browser, server.url).open("baselines")
-        warm.page.close(run_before_unload=True)
+        leave(visit(browser, server, "baselines"))
         for name in STUDIES:
-            tab = Tab(browser, server.url, guard=False)
-            print(measure(tab, name), flush=True)
-            tab.page.close(run_before_unload=True)
+            opened, tab = opening(browser, server, name), visit(browser, server, name)
+            print(f"| {name} | {opened} | {moving(tab)} |", flush=True)
+            leave(tab)

@@ -29,5 +29,5 @@ def prepare(folder: Path, names: list[str]) -> None:
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C reaches it too, and needs no traceback
     if hasattr(os, "nice"):
-        os.nice(10)  # viewers come first
+        os.nice(3)  # viewers come first
     prepare(Path(sys.argv[1]), sys.argv[2:])

@@ -74,6 +74,12 @@ class Server:
                     found.append(child)
         return found
 
+    def wait_for_openings(self):
+        children = psutil.Process(self.process.pid).children
+        wait_until(
+            lambda: all("drlib.serving.preparing" not in command_of(c) for c in children()), 300
+        )
+
     def stop(self):
         if os.name == "nt":  # there Ctrl-C goes to a whole console, and kernels end with the server
             self.process.terminate()

@@ -3,28 +3,61 @@
 import pytest
 
 from drlib.cli import main
-from drlib.publishing import site
+from drlib.publishing import forms, site
 from tests.browser.driver import PHONE, wait_until
 from tests.support import STUDIES
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_exported_page_draws_and_slides(name, new_tab, tmp_path, monkeypatch):
-    if name != "baselines":  # one page shows that all the stops work
-        monkeypatch.setattr(site, "STOPS", 2)
-        monkeypatch.setattr(site, "SLOW_STOPS", 2)
-    assert main(["export", str(tmp_path), "--only", "index", name]) == 0
-    tab = new_tab(tmp_path.as_uri(), offline=True)
+@pytest.fixture
+def open_export(new_tab, tmp_path, monkeypatch):
+    monkeypatch.setattr(site, "STOPS", 2)
+    monkeypatch.setattr(site, "SLOW_STOPS", 2)
+
+    def open_(name):
+        assert main(["export", str(tmp_path), "--only", "index", name]) == 0
+        tab = new_tab(tmp_path.as_uri(), offline=True)
+        tab.page.goto((tmp_path / "index.html").as_uri())
+        tab.page.locator(f"main a[href='{name}.html']").first.click()
+        tab.page.wait_for_selector(".dr-chart canvas")
+        wait_until(lambda: not tab.blank_charts())
+        return tab
+
+    return open_
+
+
+def changes(tab, action):
+    before = tab.answer()
+    action()
+    wait_until(lambda: tab.answer() != before, 20)
+
+
+def test_each_kind_of_control_works_alone(open_export):
+    tab = open_export("baselines")
+    opening, dashboard = tab.answer(), tab.page.locator(".dr-dashboard")
+    start, rule = dashboard.locator("[name=start]"), dashboard.locator("[name=rule]")
+    at_first = start.input_value()
+
+    changes(tab, lambda: start.press("End"))
+    changes(tab, lambda: rule.select_option(index=0))
+    assert start.input_value() == at_first  # the control shows what the answer rests on
+    changes(tab, lambda: dashboard.locator("[name='meter.column']").select_option(index=2))
+    day = dashboard.locator("[name=day]")
+    changes(tab, lambda: day.fill(day.get_attribute("min")))
+    changes(tab, dashboard.locator(".dr-presets button").first.click)
+    changes(tab, dashboard.locator(".dr-reset").click)
+    assert tab.answer() == opening
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in STUDIES if name != "baselines"])
+def test_exported_page_draws_and_slides(name, open_export, monkeypatch):
+    # The other controls would take minutes.
+    monkeypatch.setattr(forms, "on_show", lambda _, part: [c for c in part.controls if c.main])
+    tab = open_export(name)
     page = tab.page
-    page.goto((tmp_path / "index.html").as_uri())
-    page.locator(f"main a[href='{name}.html']").first.click()
-    page.wait_for_selector(".dr-chart canvas")
-    wait_until(lambda: not tab.blank_charts())
     assert page.locator(".dr-problem, a[href*='.ipynb']").count() == 0
     assert "$$" not in page.inner_text("main")
     if name != "replication":
-        before = tab.answer()
-        page.locator("input[type=range]").press("End")
-        assert tab.answer() != before
+        changes(tab, lambda: page.locator(".dr-dashboard input[type=range]").press("End"))
     page.set_viewport_size(PHONE)
     wait_until(lambda: tab.sideways_scroll() <= 0, 20)

@@ -1,0 +1,65 @@
+"""The opening answer that a server sends with a page, and the live dashboard taking its place."""
+
+import shutil
+import urllib.request
+
+import pytest
+
+from tests.browser.driver import DESKTOP, PHONE, Server, wait_until
+from tests.support import ROOT
+
+PLACES = """() => [".dr-answer", ".dr-chart canvas", ".dr-main", ".dr-contents"].map((part) => {
+    const { x, y, width } = document.querySelector(`.dr-dashboard ${part}`).getBoundingClientRect();
+    return [x, y, width];
+}).flat()"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("data")
+
+
+@pytest.fixture(scope="module")
+def server(browser, folder):
+    with Server("--data", folder, prepare="baselines") as running:
+        running.wait_for_openings()
+        yield running
+
+
+def has_opening(server, query=""):
+    """Reads no further than the dashboard's cell, as a reader who leaves at once would."""
+    with urllib.request.urlopen(f"{server.url}voila/render/baselines.ipynb{query}") as page:
+        for line in page:
+            if b"dr-standin" in line or b"voila.js" in line:
+                return b"dr-standin" in line
+    raise AssertionError("The page ended before its scripts.")
+
+
+@pytest.mark.parametrize("viewport", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_the_chart_shows_without_voila_and_the_live_one_takes_its_place(viewport, new_tab):
+    tab, held = new_tab(viewport=viewport), []
+    tab.page.route("**/voila.js*", held.append)
+    tab.page.goto(f"{tab.url}voila/render/baselines.ipynb", wait_until="commit")
+    tab.page.wait_for_selector(".dr-standin .dr-chart canvas")
+    wait_until(lambda: not tab.blank_charts() and held)
+    answer, places = tab.answer(), tab.page.evaluate(PLACES)
+
+    held[0].continue_()
+    tab.page.wait_for_selector(".dr-standin", state="detached")
+    assert tab.answer() == answer
+    assert tab.page.evaluate(PLACES) == pytest.approx(places, abs=4)
+    with tab.new_answer():
+        tab.nudge(tab.page.locator(".dr-main").first)
+
+
+def test_only_a_link_to_the_opening_settings_gets_the_opening_answer(server):
+    assert has_opening(server, "?utm_source=mail")
+    assert not has_opening(server, "?start=9")
+    assert not has_opening(server, "?meter=homes&meter.column=home_03_kwh")
+
+
+def test_new_data_outdate_the_opening_until_it_is_worked_out_again(server, folder):
+    shutil.copy(ROOT / "data" / "homes.csv.gz", folder / "ours.csv.gz")
+    assert not has_opening(server)
+    server.wait_for_openings()
+    assert has_opening(server)
