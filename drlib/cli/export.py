@@ -1,6 +1,7 @@
 """Write every page as self-contained HTML, whose controls work one at a time."""
 
 import argparse
+import sys
 
 from drlib.cli.options import add_data, location, use_data
 from drlib.errors import InputError, check_choice
@@ -23,3 +24,8 @@ def run(options: argparse.Namespace) -> None:
             print(export_page(name, options.folder), flush=True)
     except OSError as error:
         raise InputError(f"Cannot write to {options.folder}: {error.strerror}.") from None
+    if options.data:
+        print(
+            "The pages hold figures from every file and column in their data menus.",
+            file=sys.stderr,
+        )

@@ -47,7 +47,7 @@ def opening(name: str) -> dict[str, Any] | None:
         return None
     page = open_page(name)
     (part,) = page.parts.values()
-    item = _form(page, part, STAND_IN_STOPS) | {"is_stand_in": True}
+    item = _form(page, part, STAND_IN_STOPS, STAND_IN_STOPS) | {"is_stand_in": True}
     blocks = item["opening"]["blocks"]
     if any(block["type"] == "problem" for block in blocks):  # it may pass, so it is not kept
         return None
@@ -75,12 +75,12 @@ def _study(name: str) -> str:
 
 def _work_out(page: Page, items: list[dict[str, Any]]) -> None:
     """Give each item its part's inputs, and a result for each position of each."""
-    forms_ = [_form(page, item["part"], 2) for item in items]
-    a_stop = sum(len(forms.packed(form["opening"])) * len(_inputs(form)) for form in forms_)
+    trials = [_form(page, item["part"], 2, 2) for item in items]
+    a_stop = sum(len(forms.packed(form["opening"])) * len(_inputs(form)) for form in trials)
     is_slow = isinstance(page, Study) and page.drafts
     stops = max(min(SLOW_STOPS if is_slow else STOPS, BUDGET // max(a_stop, 1)), 2)
     for item in items:
-        item |= _form(page, item["part"], stops)
+        item |= _form(page, item["part"], stops, stops // 2 + 1 if is_slow else stops)
     for item in items:
         part, inputs = item["part"], _inputs(item)
         for one in inputs:
@@ -95,8 +95,9 @@ def _work_out(page: Page, items: list[dict[str, Any]]) -> None:
         item["json"] = json.dumps(content | {"inputs": listed}).replace("<", "\\u003c")
 
 
-def _form(page: Page, part: Part, stops: int) -> dict[str, Any]:
-    controls = [(c, forms.fields(c, stops)) for c in forms.on_show(page, part)]
+def _form(page: Page, part: Part, main_stops: int, stops: int) -> dict[str, Any]:
+    shown = forms.on_show(page, part)
+    controls = [(c, forms.fields(c, main_stops if c.main else stops)) for c in shown]
     return {
         "opening": forms.frame(page, part),
         "controls": [(control, inputs) for control, inputs in controls if inputs],

@@ -8,10 +8,10 @@ async function unpack(text) {
 }
 
 function fillTracks(part) {
-  for (const track of part.querySelectorAll(".slider-container")) {
-    const ends = [...track.children].map((input) => `${(100 * input.value) / (+input.max || 1)}%`);
-    track.style.setProperty("--to", ends.pop());
-    track.style.setProperty("--from", ends.pop() ?? "0%");
+  for (const track of part.querySelectorAll(".slider-container:has(input + input)")) {
+    const [from, to] = [...track.children].map((input) => `${(100 * input.value) / (+input.max || 1)}%`);
+    track.style.setProperty("--from", from);
+    track.style.setProperty("--to", to);
   }
 }
 
