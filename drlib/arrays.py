@@ -9,6 +9,11 @@ def mean_of(values: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
     return divide(np.where(where, values, 0).sum(axis=-1), where.sum(axis=-1))
 
 
+def variance_of(values: np.ndarray) -> np.ndarray:
+    """The mean square distance from the mean over the last axis, of the values that are not NaN."""
+    return mean_of((values - mean_of(values)[..., None]) ** 2)
+
+
 def divide(part: np.ndarray | float, whole: np.ndarray | float) -> np.ndarray:
     """part / whole, and NaN where the whole is not above zero."""
     return part / np.where(whole > 0, whole, np.nan)

@@ -93,6 +93,16 @@ def check_kind(name: str, value: T, *kinds: type) -> T:
     return value
 
 
+def or_default(name: str, value: T | None, kind: type[T]) -> T:
+    """Return `value` if it is of this type, or the type's default if it is None."""
+    return kind() if value is None else check_kind(name, value, kind)
+
+
+def check_code(currency: object) -> None:
+    if not isinstance(currency, str | None):
+        raise InputError(f"currency must be a code such as 'EUR', not {currency!r:.40}.")
+
+
 def check_choice(name: str, value: object, choices: Sequence[str]) -> str:
     """Return `value` if it is one of `choices`."""
     if not isinstance(value, str) or value not in choices:

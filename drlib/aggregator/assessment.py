@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from drlib.errors import (
     check_choice,
     check_flag,
-    check_kind,
     check_number,
     check_numbers,
+    or_default,
 )
 
 # A reduction that lies on a limit passes, whichever way rounding took it.
@@ -67,7 +67,7 @@ def assess(order: float, measured: ArrayLike, tolerance: Tolerance | None = None
     tolerance  the limits of the tests; by default the thesis's Tolerance
     """
     order = check_number("The order", order, 0)
-    tolerance = Tolerance() if tolerance is None else check_kind("tolerance", tolerance, Tolerance)
+    tolerance = or_default("tolerance", tolerance, Tolerance)
     hours = check_numbers("measured", measured)
     days = assess_days(np.array([order]), hours, np.array([len(hours)]), tolerance)
     return Assessment(days.credit.item(), days.stock_used.item(), days.non_performance.item())

@@ -9,6 +9,7 @@ from drlib.baselines import RULES, Rule
 from drlib.errors import (
     InputError,
     check_choice,
+    check_code,
     check_count,
     check_flag,
     check_kind,
@@ -127,8 +128,7 @@ class Operator:
     currency: str | None = None
 
     def __post_init__(self) -> None:
-        if self.currency is not None:
-            check_kind("currency", self.currency, str)
+        check_code(self.currency)
         check_number("The contracted share", self.share, 1e-6, 100)
         check_number("The contracted hours", self.hours, 1, 8760)
         check_number("The operator's price", self.price, 0, 1e12)

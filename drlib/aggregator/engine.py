@@ -10,7 +10,7 @@ from drlib.aggregator import orders
 from drlib.aggregator.assessment import ALMOST, Assessment, assess_days, sum_by_order
 from drlib.aggregator.contracts import Contract, Operator, Response, baseline_rule, get_contract
 from drlib.aggregator.portfolios import HISTORY_DAYS, Portfolio, generate
-from drlib.errors import InputError, check_count, check_kind
+from drlib.errors import InputError, check_count, or_default
 
 RUNS_PER_DATA_SET = 15  # section 7.2
 CRUMB = 1e-9  # of a stock or an hour: less than this is rounding
@@ -72,8 +72,8 @@ def set_up(
         portfolio = generate(seed=seed)
     elif not isinstance(portfolio, Portfolio):
         raise InputError("Make the portfolio with aggregator.from_meters or aggregator.generate.")
-    response = Response() if response is None else check_kind("response", response, Response)
-    operator = Operator() if operator is None else check_kind("operator", operator, Operator)
+    response = or_default("response", response, Response)
+    operator = or_default("operator", operator, Operator)
     setting = Setting(contract, portfolio, response, operator, seed)
     can_cut = not portfolio.metered or (portfolio.load_mw(0) > setting.minimum_mw).any()
     if not (setting.power_mw > 0 and can_cut):

@@ -219,12 +219,7 @@ def simulate(
 ) -> pd.DataFrame:
     """A row a run: the `runs` of `experiment`.
 
-    contract      a Contract, or a key of SCENARIOS; "SBOB" by default
-    portfolio     the consumers; by default `generate(seed=seed)`
-    response      how they answer an order; by default a Response that cuts all of it
-    operator      the Operator's contract and orders; the thesis's by default
-    replications  how many years; 150 by default
-    seed          of the orders; 0 by default
+    contract, portfolio, response, operator, replications, seed  as for `experiment`
     """
     outcome = experiment(
         contract,

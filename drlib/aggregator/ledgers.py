@@ -46,12 +46,8 @@ def ledger(
 ) -> Ledger:
     """The record of one row of `simulate`, given the same arguments.
 
-    contract   a Contract, or a key of SCENARIOS; "SBOB" by default
-    portfolio  the consumers; by default `generate(seed=seed)`
-    response   how they answer an order; by default a Response that cuts all of it
-    operator   the Operator's contract and orders; the thesis's by default
-    run        the row's number; 0 by default
-    seed       of the orders; 0 by default
+    run  the row's number; 0 by default
+    contract, portfolio, response, operator, seed  as for `experiment`
     """
     setting = set_up(contract, portfolio, response, operator, seed)
     turns = list(play(setting, np.array([check_count("run", run, 0, 1e9)])))

@@ -14,6 +14,7 @@ from drlib.baselines import Rule, get_rule
 from drlib.errors import (
     InputError,
     check_choice,
+    check_code,
     check_count,
     check_flag,
     check_number,
@@ -93,8 +94,7 @@ class Programme:
             check_number("The retail price", self.retail, 0)
         elif not isinstance(self.retail, TimeOfUse):
             self._take_tariff()
-        if not isinstance(self.currency, str | None):
-            raise InputError(f"currency must be a code such as 'EUR', not {self.currency!r}.")
+        check_code(self.currency)
         check_choice("response", self.response, ["shed", "shift", "postpone"])
         get_rule(self.baseline)
         if 60 % check_count("slot_minutes", self.slot_minutes, 5, 60):

@@ -122,6 +122,10 @@ class Terms:
             )
         return length
 
+    def reach(self, step: float) -> int:
+        """The intervals in an event and its payback."""
+        return self.length(step) + len(self.rebound(step))
+
     def rebound(self, step: float) -> np.ndarray:
         """The kWh that return in each interval after an event, for each kWh curtailed (4.2)."""
         return self.payback.ratio * self.payback.shares(step) if self.payback else np.zeros(0)
@@ -188,7 +192,7 @@ def index_coefficients(
     held, only the wholesale saving counts.
     """
     event, rebound = np.ones(terms.length(market.step)), terms.rebound(market.step)
-    starts = len(market.demand) - len(event) - len(rebound) + 1
+    starts = len(market.demand) - terms.reach(market.step) + 1
     if starts < 1:
         raise InputError(
             f"The data cover {len(market.demand) * market.step:g} hours, too few for one event "

@@ -125,7 +125,7 @@ class Design(Result):
     def allowed(self) -> pd.Series:
         """Whether an event may start in each interval of `profit_index`."""
         market, terms, limits = self._offer.market, self._offer.terms, self._offer.limits
-        starts = len(market.index) - terms.length(market.step) - len(terms.rebound(market.step)) + 1
+        starts = len(market.index) - terms.reach(market.step) + 1
         allowed = limits.allowed(market, terms, starts) if limits else np.ones(starts, dtype=bool)
         return self._series(allowed, "allowed")
 
@@ -297,7 +297,7 @@ def locate(starts: Iterable[When], market: Market, terms: Terms) -> np.ndarray:
             f"{index[0]:%Y-%m-%d %H:%M} to {index[-1]:%Y-%m-%d %H:%M} in {market.step:g} h steps."
         )
     positions = np.sort(positions)
-    room = terms.length(market.step) + len(terms.rebound(market.step))
+    room = terms.reach(market.step)
     cramped = np.diff(positions, append=len(index)) < room
     if cramped.any():
         first = cramped.argmax()

@@ -16,6 +16,7 @@ from drlib.locations import DATA_VARIABLE, EXAMPLES, fetched
 from drlib.reading.glance import holds
 from drlib.reading.limits import FILES, UPLOADS
 from drlib.reading.options import HELP, KINDS
+from drlib.reading.tables.joining import label_of
 from drlib.reading.tables.table import unique_names
 from drlib.reading.values.units import given_unit
 from drlib.series import fill_gaps, national_holidays
@@ -248,11 +249,6 @@ def read(
     )
     label = label_of(list(files))
     return Entry(label, label, files, False, country, options).open(kind, column)
-
-
-def label_of(names: Sequence[str]) -> str:
-    """What to call one or more files together."""
-    return "".join(names[:1]) + f" and {len(names) - 1} more" * (len(names) > 1)
 
 
 def first_available(*keys: str, kind: str | None = None) -> Dataset:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_count, check_kind
+from drlib.errors import InputError, check_count, check_kind, or_default
 from drlib.flexibility import markets
 from drlib.flexibility.assets import Rules
 from drlib.flexibility.cashflows import Terms, accounts, cash_flows, check_currency
@@ -63,11 +63,8 @@ def balance(
     Benefits are against paying `retail` for the load as given, and the fixed cost is charged to
     each meter in proportion to the period.
     """
-    balancing = Balancing() if balancing is None else balancing
-    rules, terms = Rules() if rules is None else rules, Terms() if terms is None else terms
-    check_kind("balancing", balancing, Balancing)
-    check_kind("rules", rules, Rules)
-    check_kind("terms", terms, Terms)
+    balancing = or_default("balancing", balancing, Balancing)
+    rules, terms = or_default("rules", rules, Rules), or_default("terms", terms, Terms)
     check_kind("prices", prices, pd.Series)
     check_currency(terms, prices, balancing.imbalance, uses_adder=retail is None)
     table, values, low, high = bounded_load(load, lower, upper)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drlib.arrays import divide
-from drlib.errors import InputError, check_flag, check_kind, check_number
+from drlib.errors import InputError, check_code, check_flag, check_number
 from drlib.flexibility.assets import Rules
 
 PARTS = ("balancing", "efficiency", "price_variation")
@@ -51,8 +51,7 @@ class Terms:
             check_number(name, getattr(self, name), 0, 1)
         for name in ("network_charges", "decline_losses"):
             check_flag(name, getattr(self, name))
-        if self.currency is not None:
-            check_kind("currency", self.currency, str)
+        check_code(self.currency)
 
     def converted(self, currency: str, rate: float) -> "Terms":
         """The same terms in another currency.

@@ -17,11 +17,11 @@ from drlib.series import (
     align,
     clock_hours,
     in_hours,
-    local_clock,
     require_whole,
     resample_prices,
     working_days,
 )
+from drlib.series.clock import day_number
 
 TAIL = 0.005  # Table I's mean and usual maximum leave out this share of the hours
 
@@ -145,7 +145,7 @@ def day_ahead_prices(
 ) -> np.ndarray:
     """Persistent noise on a daily shape, stretched to meet each scenario's own Table I."""
     weekday, daytime = working_days(index), in_hours(index, *model.daytime)
-    hour, day = clock_hours(index).astype(int), pd.factorize(local_clock(index).normalize())[0]
+    hour, day = clock_hours(index).astype(int), day_number(index)
     shocks = _normals(scenarios, (seed, 0), 6 + day.max() + 1 + len(index))
     draws, daily, within = np.split(shocks, [6, 7 + day.max()], axis=1)
     table = [model.minimum, model.mean, model.usual_maximum, model.maximum]

@@ -9,8 +9,8 @@ from drlib import words
 from drlib.cheapest import fill
 from drlib.errors import InputError, check_count
 from drlib.flexibility.checks import TINY, Bound, as_prices, bounded_load, on_index
-from drlib.series import local_clock
 from drlib.series.checks import like
+from drlib.series.clock import day_number
 from drlib.tariffs import AnyTariff
 
 
@@ -24,8 +24,7 @@ class Days:
 
     @classmethod
     def of(cls, index: pd.DatetimeIndex, start_hour: int = 0) -> "Days":
-        dates = (local_clock(index) - pd.Timedelta(hours=start_hour)).normalize()
-        number = pd.factorize(np.maximum.accumulate(dates.asi8))[0]  # the clock can go back
+        number = day_number(index, start_hour)
         lengths = np.bincount(number)
         slots = np.arange(lengths.max())
         real = slots < lengths[:, None]

@@ -13,6 +13,7 @@ from drlib.flexibility.assets import Asset
 from drlib.flexibility.checks import TINY
 from drlib.flexibility.rescheduling import Days, fill_between
 from drlib.series import clock_hours, in_hours, local_clock
+from drlib.series.clock import day_number
 
 SUMMER = 2  # its place in `Asset.seasons`
 # Places south of the tropics, or nearly so.
@@ -51,8 +52,8 @@ def is_southern(index: pd.DatetimeIndex, currency: str | None) -> bool:
 
 def whole_days(index: pd.DatetimeIndex, asset: Asset) -> slice:
     """The part of an hourly index that holds whole days of the asset."""
-    days = Days.of(index[:1].shift(-1, "h").append([index, index[-1:].shift(1, "h")]), _dawn(asset))
-    starts = np.flatnonzero(np.diff(days.number))
+    wider = index[:1].shift(-1, "h").append([index, index[-1:].shift(1, "h")])
+    starts = np.flatnonzero(np.diff(day_number(wider, _dawn(asset))))
     if len(starts) < 2:
         raise InputError(
             f"The prices hold no whole day that starts at {_dawn(asset):02}:00. "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.errors import InputError, check_count, check_flag, check_kind, check_number
+from drlib.errors import InputError, check_count, check_flag, check_kind, check_number, or_default
 from drlib.flexibility import markets
 from drlib.flexibility.assets import Asset
 from drlib.flexibility.balancing import HOURS_A_YEAR
@@ -237,8 +237,7 @@ class _Year:
     """A setup on its calendar, ready to run any of its scenarios."""
 
     def __init__(self, setup: Setup | None, seed: int) -> None:
-        self.setup = setup = Setup() if setup is None else setup
-        check_kind("setup", setup, Setup)
+        self.setup = setup = or_default("setup", setup, Setup)
         self.seed = check_count("seed", seed)
         real, imbalance = None, setup.balancing.imbalance
         check_currency(setup.terms, setup.day_ahead, imbalance)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from drlib.arrays import mean_of
+from drlib.arrays import mean_of, variance_of
 
 FEWEST_DAYS = 4
 DRAWS = 2000
@@ -34,8 +34,7 @@ def one(errors: np.ndarray, level: float) -> np.ndarray:
     low, high = (np.take_along_axis(ordered, below[..., None] + k, -1)[..., 0] for k in (0, 1))
     ranked = low + (place - below) * (high - low)
     # Too few days do not reach that far into the tails, so Student's t stands in.
-    mean = mean_of(errors, known)
-    variance = mean_of((errors - mean[..., None]) ** 2, known) * (count + 1) / (count - 1)
+    mean, variance = mean_of(errors), variance_of(errors) * (count + 1) / (count - 1)
     reach = stdtrit(np.arange(errors.shape[-1] + 2), 1 - tail)[count - 1] * np.sqrt(variance)
     bounds = np.where(place[0] > -1e-9, ranked, [mean - reach, mean + reach])
     return np.where(has_enough(errors), bounds, np.nan)
@@ -59,7 +58,7 @@ class Sampler:
     def whole(self, errors: np.ndarray) -> np.ndarray:
         """Errors that can be summed over meters: a gap takes the mean, and the spread is kept."""
         known = ~np.isnan(errors)
-        mean = np.nan_to_num(mean_of(errors, known))[..., None]
+        mean = np.nan_to_num(mean_of(errors))[..., None]
         stretch = np.sqrt((self.like >= 0).sum(axis=-1) / np.maximum(known.sum(axis=-1), 1))
         filled = mean + np.where(known, errors - mean, 0) * stretch[..., None]
         return np.where(self.like >= 0, filled, np.nan)

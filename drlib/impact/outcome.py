@@ -109,7 +109,7 @@ class Impact(Result):
         """The median meter's root mean square error on like days, as a share of its baseline."""
         errors = self._tally.errors.reshape(len(self.meters), -1)
         size = mean_of(np.abs(self._tally.baseline), intervals.has_enough(self._tally.errors))
-        shares = np.sqrt(mean_of(errors**2, ~np.isnan(errors)))[size > 0] / size[size > 0]
+        shares = np.sqrt(mean_of(errors**2))[size > 0] / size[size > 0]
         return float(np.median(shares)) if len(shares) else np.nan
 
     def payback(self) -> cpp.Payback:
@@ -162,7 +162,7 @@ class Impact(Result):
             reduction_kwh=self._reduction.ravel(),
             pay=terms.pay(self._reduction).ravel(),
             noise_pay=settlement.paid_for_error(terms, cut, errors).ravel(),
-            idle_pay=mean_of(terms.pay(errors), ~np.isnan(errors)).ravel(),
+            idle_pay=mean_of(terms.pay(errors)).ravel(),
             problem=self._problems.ravel(),
         )
         table.attrs["currency"] = terms.currency

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from drlib.arrays import mean_of
+from drlib.arrays import variance_of
 from drlib.errors import InputError, check_kind, check_number, check_numbers
 from drlib.impact.outcome import Impact
 
@@ -67,7 +67,5 @@ def plan(
 
 
 def _variance(errors: np.ndarray) -> np.ndarray:
-    known = ~np.isnan(errors)
-    count = known.sum(axis=-1)
-    squares = (errors - mean_of(errors, known)[..., None]) ** 2
-    return mean_of(squares, known) * count / np.maximum(count - 1, 1)
+    count = (~np.isnan(errors)).sum(axis=-1)
+    return variance_of(errors) * count / np.maximum(count - 1, 1)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drlib.arrays import mean_of
-from drlib.errors import InputError, check_kind, check_number
+from drlib.arrays import mean_of, variance_of
+from drlib.errors import InputError, check_code, check_number
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,7 @@ class Terms:
     def __post_init__(self) -> None:
         check_number("The price", self.price, 0)
         check_number("The threshold", self.threshold, 0)
-        if self.currency is not None:
-            check_kind("currency", self.currency, str)
+        check_code(self.currency)
         floor = -np.inf if self.floor is None else check_number("The floor", self.floor)
         if self.cap is not None and check_number("The cap", self.cap, 0) < floor:
             raise InputError("The cap is below the floor. Raise it, or lower the floor.")
@@ -53,12 +52,11 @@ def likely_cut(baseline: np.ndarray, reduction: np.ndarray, errors: np.ndarray) 
     One event's figure is mostly noise, so a meter is taken to cut the same share of its baseline
     in all of them. That share is drawn towards the portfolio's, the more so the less sure it is.
     """
-    known = ~np.isnan(errors)
-    bias = mean_of(errors, known)
-    weight = np.nansum(np.abs(baseline) * known.any(axis=-1), axis=-1)
+    bias = mean_of(errors)
+    weight = np.nansum(np.abs(baseline) * ~np.isnan(bias), axis=-1)
     if not (used := weight > 0).any():
         return np.zeros(baseline.shape)
-    noise = np.nansum(mean_of((errors - bias[..., None]) ** 2, known), axis=-1)
+    noise = np.nansum(variance_of(errors), axis=-1)
     weight, noise = weight[used], noise[used] / weight[used] ** 2
     own = np.nansum(reduction - bias, axis=-1)[used] / weight
     common = np.average(own, weights=weight)

@@ -59,13 +59,9 @@ def read_prices(
 ) -> pd.Series:
     """One price series, per kWh, with its currency in `attrs["currency"]`.
 
-    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
-    column    the column or price area; by default the only one
-    unit      that of the values, such as "EUR/MWh"; by default the one that the file names
-    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
-    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
-    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
-              error names the option that settles it
+    column  the column or price area; by default the only one
+    unit    that of the values, such as "EUR/MWh"; by default the one that the file names
+    source, timezone, stamps, options  as for `read_load`
     """
     options |= {"column": column, "unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="price", **options).series()
@@ -83,12 +79,8 @@ def read_portfolio(
 
     Export, forecasts, totals and whatever is unknown are left out, so the columns can be summed.
 
-    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
-    unit      that of the values, such as "kW"; by default the one that the file names
-    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
-    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
-    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
-              error names the option that settles it
+    unit    that of the values, such as "kW"; by default the one that the file names
+    source, timezone, stamps, options  as for `read_load`
     """
     options |= {"unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="load", **options).meters()
@@ -105,13 +97,9 @@ def read_temperature(
 ) -> pd.Series:
     """The outdoor temperature in °C, on a regular index.
 
-    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
-    column    the column or station; by default the only outdoor temperature
-    unit      "°C", "°F" or "K"; by default the one that the file names
-    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
-    stamps    whether a time marks its interval's "start" or "end"; by default what the file shows
-    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
-              error names the option that settles it
+    column  the column or station; by default the only outdoor temperature
+    unit    "°C", "°F" or "K"; by default the one that the file names
+    source, timezone, stamps, options  as for `read_load`
     """
     options |= {"column": column, "unit": unit, "timezone": timezone, "stamps": stamps}
     return read(source, kind="temperature", **options).series()
@@ -130,13 +118,10 @@ def read_events(
     The file lists starts and ends, or is a series in which a flag or a high price marks them.
     A list's cancelled rows are left out. If it says whom each row is for, so does a `meter` column.
 
-    source    a path, bytes, an open file or a pandas object; or a list of them, which are joined
-    column    the flag or the price; by default one named for events, or else the price
-    above     the price per kWh above which there is an event; by default the commonest price,
-              if only one is dearer
-    timezone  the file's clock, such as "Europe/Paris"; by default what the file shows, or none
-    options   the rest of those in docs/data.md. Where a file can be read in several ways, the
-              error names the option that settles it
+    column  the flag or the price; by default one named for events, or else the price
+    above   the price per kWh above which there is an event; by default the commonest price,
+            if only one is dearer
+    source, timezone, options  as for `read_load`
     """
     options |= {"column": column, "above": above, "timezone": timezone}
     return read(source, kind="events", **options).values

@@ -14,7 +14,7 @@ from drlib.reading.limits import FILES, Limits, TooLarge
 from drlib.reading.options import Options, check_options, match_name
 from drlib.reading.publishers import identify
 from drlib.reading.result import Reading
-from drlib.reading.tables.joining import alike, stack
+from drlib.reading.tables.joining import alike, label_of, stack
 from drlib.reading.tables.sources import Parts, Source, name_of, open_source
 from drlib.reading.tables.table import NothingHere, Table
 from drlib.reading.times.columns import find_times
@@ -117,10 +117,7 @@ def _outcomes(
         except InputError as error:
             outcomes[part] = error
         limits.check("cells", sum(len(table) * len(table.names) for table in tables.values()))
-    groups = {
-        next(iter(group)) + f" and {len(group) - 1} more" * (len(group) > 1): group
-        for group in alike(tables)
-    }
+    groups = {label_of(list(group)): group for group in alike(tables)}
     if options.sheet is not None:
         if options.sheet not in groups:
             question = f"There is no sheet {options.sheet[:60]!r}."

@@ -13,7 +13,7 @@ from drlib.cba.sensitivity import PAPER_BETAS
 from drlib.errors import InputError
 from drlib.replication.report import PAPERS
 from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Basis, Paper, Range, Row
+from drlib.replication.verdicts import Paper, Range, Row, basis_of
 
 PAPER = Paper(PAPERS["cba"])
 # The load, with the weeks that its baseline looks back on, and then the prices.
@@ -51,12 +51,8 @@ class Market:
         )
 
     def basis(self, *, fitted: bool = False) -> dict[str, Any]:
-        """The examples are shaped around the paper's events, so every row on them is fitted.
-
-        So is every Korean row, as the baseline's adjustment was chosen with the paper's θ in view.
-        """
-        data: Basis = "synthetic" if self.synthetic else "real"
-        return {"data": data, "fitted": fitted or self.synthetic or self.name == "korea"}
+        """Korean rows are fitted, as the baseline's adjustment was chosen with θ in view."""
+        return basis_of(self.synthetic, fitted=fitted or self.name == "korea")
 
     def run(
         self, *, tou: bool = False, form: str = "linear", accurate: bool = False, **rules: Any

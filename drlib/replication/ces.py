@@ -12,7 +12,7 @@ from drlib.ces.utility import log_utility
 from drlib.errors import InputError
 from drlib.replication.report import PAPERS
 from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Paper, Row, Slip
+from drlib.replication.verdicts import Paper, Row, Slip, basis_of
 
 PAPER, TARIFF = Paper(PAPERS["ces"]), ces.Tariff()
 # In every table, a row is a ρ′ and a column is a ρ.
@@ -360,8 +360,7 @@ def _households() -> list[Row]:
             "an elasticity of substitution above 1",
             f"{found.value:.3f} ({found.low:.3f} to {found.high:.3f})",
             holds=found.high > 1,
-            data="synthetic" if load.synthetic else "real",
-            fitted=load.synthetic,
+            **basis_of(load.synthetic),
             note=f"Our test, with a 95% interval, on “{load.label}”. "
             f"{caution if load.synthetic else ''}The paper says that its model suits any group of "
             "households, and uses no measured response. One trial cannot speak for all.",

@@ -10,7 +10,7 @@ import pandas as pd
 from drlib import cpp, series
 from drlib.replication.cpp_printed import PAPER
 from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Basis, Range, Row
+from drlib.replication.verdicts import Range, Row, basis_of
 
 OTHER_PRICES = "The thesis used forecasts of real-time prices, which are not published."
 
@@ -22,7 +22,7 @@ class Month:
     demand: pd.Series
     prices: pd.Series
     settings: dict[str, Any]
-    basis: Basis
+    labels: dict[str, Any]
     other_demand: pd.Series | None = None
     _swept: dict[float, pd.DataFrame] = field(default_factory=dict, init=False)
 
@@ -35,14 +35,9 @@ class Month:
             series.align(series.between(load.values, *period), prices.values, step="1h")
             for load in loads
         )
-        basis: Basis = "synthetic" if loads[0].synthetic or prices.synthetic else "real"
+        labels = basis_of(loads[0].synthetic or prices.synthetic)
         other = others[0].load if others and not loads[0].synthetic else None
-        return cls(first.load, first.prices, settings, basis, other)
-
-    @property
-    def labels(self) -> dict[str, Any]:
-        """The synthetic series are shaped to resemble these very months, so count as fitted."""
-        return {"data": self.basis, "fitted": self.basis == "synthetic"}
+        return cls(first.load, first.prices, settings, labels, other)
 
     def design(self, **changes: Any) -> cpp.Design:
         return cpp.design(self.demand, self.prices, **self.settings | changes)

@@ -15,7 +15,7 @@ from drlib.flexibility import Cases, Setup
 from drlib.replication.report import PAPERS
 from drlib.replication.simulated import BASIS, Means, Simulated
 from drlib.replication.sources import open_series
-from drlib.replication.verdicts import Paper, Range, Row
+from drlib.replication.verdicts import Paper, Range, Row, basis_of
 from drlib.series import between
 
 PAPER = Paper(PAPERS["flexibility"])
@@ -254,8 +254,7 @@ def _benefits(years: Years) -> list[Row]:
             IMPLICIT,
             by_hours[0],
             unit="€",
-            data="synthetic" if data.synthetic else "real",
-            fitted=True,
+            **basis_of(data.synthetic, fitted=True),
             unpublished=Range(
                 "default charging over 9 and 10 hours, and a winter demand of 55 and 110 kWh a day",
                 chain(by_hours, by_demand),

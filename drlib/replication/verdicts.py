@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal, Required, TypedDict, Unpack
+from typing import Any, Literal, Required, TypedDict, Unpack
 
 from drlib import words
 
@@ -100,6 +100,11 @@ class Labels(TypedDict, total=False):
     fitted: bool
     source: str
     conclusion: bool
+
+
+def basis_of(synthetic: bool, *, fitted: bool = False) -> dict[str, Any]:
+    """Labels for a row on series. Synthetic ones are shaped to the papers, so count as fitted."""
+    return {"data": "synthetic" if synthetic else "real", "fitted": fitted or synthetic}
 
 
 @dataclass(frozen=True)

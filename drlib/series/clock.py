@@ -24,6 +24,10 @@ def local_clock(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return index if index.tz is None else index.tz_localize(None)
 
 
+def year_index(year: int, step: str, zone: str, years: int = 1) -> pd.DatetimeIndex:
+    return pd.date_range(str(year), str(year + years), freq=step, tz=zone, inclusive="left")
+
+
 def repeated(index: pd.DatetimeIndex) -> np.ndarray:
     """Which stamps fall in an hour that comes twice, when the clocks go back."""
     return local_clock(index).duplicated(keep=False)
@@ -98,6 +102,12 @@ def clock_hours(index: pd.DatetimeIndex) -> np.ndarray:
     """The local time of each stamp, in hours since midnight."""
     clock = local_clock(index)
     return np.asarray(clock.hour + clock.minute / 60)
+
+
+def day_number(index: pd.DatetimeIndex, start_hour: int = 0) -> np.ndarray:
+    """Each stamp's local day, counted from 0. A day begins at `start_hour`."""
+    dates = (local_clock(index) - start_hour * HOUR).normalize()
+    return pd.factorize(np.maximum.accumulate(dates.asi8))[0]  # the clock can go back
 
 
 def in_hours(index: pd.DatetimeIndex, start: TimeOfDay, end: TimeOfDay) -> np.ndarray:

@@ -8,7 +8,15 @@ from typing import Any, Protocol, TypeAlias, cast
 import numpy as np
 import pandas as pd
 
-from drlib.errors import InputError, check_choice, check_count, check_kind, check_number, keep
+from drlib.errors import (
+    InputError,
+    check_choice,
+    check_code,
+    check_count,
+    check_kind,
+    check_number,
+    keep,
+)
 from drlib.series import as_dates, check_series, moment, national_holidays
 from drlib.series.alignment import prices_for
 from drlib.series.calendar import Dates
@@ -214,8 +222,7 @@ class Tariff:
                 raise InputError(f"The day type {kind!r} has no dates. Add it to day_types.")
 
     def _check_money(self) -> None:
-        if not isinstance(self.currency, str | None):
-            raise InputError(f"currency must be a code such as 'EUR', not {self.currency!r:.40}.")
+        check_code(self.currency)
         if isinstance(self.export_price, str):
             check_choice("export_price", self.export_price, ["retail"])
             if self._has_tiers:

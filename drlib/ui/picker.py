@@ -8,11 +8,12 @@ import pandas as pd
 
 from drlib import charts, words
 from drlib.datasets import Dataset, Entry, catalog
-from drlib.datasets.catalog import FILLS, credit_line, label_of, public_series
+from drlib.datasets.catalog import FILLS, credit_line, public_series
 from drlib.datasets.downloads.sets import SETS
 from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import Reading
 from drlib.reading.options import KINDS
+from drlib.reading.tables.joining import label_of
 from drlib.reading.times.zones import BY_OFFSETS
 from drlib.reading.values.units import LOAD_UNITS, TEMPERATURE_UNITS, price_units
 from drlib.series import step_of

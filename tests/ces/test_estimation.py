@@ -6,10 +6,11 @@ import pytest
 
 from drlib import InputError, ces, datasets, series, tariffs
 from drlib.datasets.synthetic import household_tariffs, shapes
+from drlib.series.clock import day_number
 from tests.support import REAL_DATA, needs_real_data
 
 INDEX = pd.date_range("2023-01-01", "2023-07-01 23:00", freq="h", tz="Europe/London")
-HOURS, DAY = series.clock_hours(INDEX), shapes.day_number(INDEX)
+HOURS, DAY = series.clock_hours(INDEX), day_number(INDEX)
 USUAL = 0.3 + shapes.bump(HOURS, 19, 2) + 0.3 * shapes.bump(HOURS, 9, 2) * (INDEX.day_of_week > 4)
 EVENING, NIGHT = (HOURS >= 17) & (HOURS < 21), HOURS < 7
 

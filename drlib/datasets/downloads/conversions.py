@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from drlib.series.clock import year_index
+
 HALF_HOUR = pd.Timedelta(minutes=30)
 BRITAIN = "Europe/London"
 
@@ -43,7 +45,7 @@ def cambridge_temperature(file: Path) -> pd.DataFrame:
     rows = pd.read_csv(file, skiprows=preamble, usecols=["ob_time", "air_temperature"])
     rows = rows[rows["ob_time"] != "end data"]
     readings = rows["air_temperature"].set_axis(pd.to_datetime(rows["ob_time"], utc=True))
-    return readings.reindex(_year(2019, "h", BRITAIN)).to_frame("temperature_c")
+    return readings.reindex(year_index(2019, "h", BRITAIN)).to_frame("temperature_c")
 
 
 def london_homes(*files: Path) -> pd.DataFrame:
@@ -77,14 +79,14 @@ def london_temperature(file: Path) -> pd.DataFrame:
     # On three weekends the source repeats one value for 23 hours or more. Only the first is real.
     runs = readings.groupby((readings != readings.shift()).cumsum())
     readings = readings.mask((runs.transform("size") >= 46) & (runs.cumcount() > 0))
-    return _on_clock(readings, _year(2013, "30min", BRITAIN)).to_frame("temperature_c")
+    return _on_clock(readings, year_index(2013, "30min", BRITAIN)).to_frame("temperature_c")
 
 
 def gb_market(file: Path) -> pd.DataFrame:
     """Great Britain's demand, prices and carbon intensity, from Electric Insights' `file`."""
     rows = pd.read_csv(file)
     rows.index = pd.to_datetime(rows["local_datetime"], utc=True)
-    year = _year(2013, "30min", BRITAIN)
+    year = year_index(2013, "30min", BRITAIN)
     rows = rows[~rows.index.duplicated()].reindex(year)  # the source repeats whole months
     # In summer time demand is an hour late: it equals emissions over intensity only once its
     # time in UTC is read as the local clock's.
@@ -173,10 +175,6 @@ def sceaux(file: Path) -> pd.DataFrame:
     return table
 
 
-def _year(year: int, step: str, zone: str) -> pd.DatetimeIndex:
-    return pd.date_range(str(year), str(year + 1), freq=step, tz=zone, inclusive="left")
-
-
 def _on_clock(values: pd.Series, times: pd.DatetimeIndex) -> pd.Series:
     """Values with 24 hours every day, at `times`. The autumn hour's second pass has none."""
     clock = times.tz_localize(None)
@@ -190,7 +188,7 @@ def _from_gmt_ends(table: pd.DataFrame) -> pd.DataFrame:
     response to a price fall in the half hour of the change, in both seasons.
     """
     starts = table.set_axis(table.index - HALF_HOUR).tz_localize("UTC")
-    return starts.reindex(_year(2013, "30min", BRITAIN))
+    return starts.reindex(year_index(2013, "30min", BRITAIN))
 
 
 def _from_hours_ending(days: pd.DataFrame) -> pd.Series:

@@ -5,11 +5,12 @@ import pandas as pd
 
 from drlib.datasets.synthetic import Example, shapes
 from drlib.series import clock_hours
+from drlib.series.clock import day_number, year_index
 
 
 def baltic_prices() -> pd.DataFrame:
-    rng, index = np.random.default_rng(2018), shapes.year_index(2018, "h", "Europe/Riga")
-    hours, day, size = clock_hours(index), shapes.day_number(index), len(index)
+    rng, index = np.random.default_rng(2018), year_index(2018, "h", "Europe/Riga")
+    hours, day, size = clock_hours(index), day_number(index), len(index)
     busy = shapes.bump(hours, 9.5, 2.0) + 0.6 * shapes.bump(hours, 14, 2.5)
     busy += 0.75 * shapes.bump(hours, 19.5, 2.2)
     tightness = np.interp(day + hours / 24, np.arange(366), shapes.spells(rng, 366, 0.85))

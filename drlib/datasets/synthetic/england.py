@@ -5,11 +5,12 @@ import pandas as pd
 
 from drlib.datasets.synthetic import Example, meters, shapes
 from drlib.series import clock_hours
+from drlib.series.clock import day_number, year_index
 
 
 def prices() -> pd.DataFrame:
-    rng, index = np.random.default_rng(3), shapes.year_index(meters.YEAR, "1h", meters.ZONE)
-    hours, day, winter = clock_hours(index), shapes.day_number(index), shapes.winter(index)
+    rng, index = np.random.default_rng(3), year_index(meters.YEAR, "1h", meters.ZONE)
+    hours, day, winter = clock_hours(index), day_number(index), shapes.winter(index)
     working, cold = shapes.at_work(index, meters.COUNTRY), np.maximum(9 - meters.weather(index), 0)
     calm = shapes.spells(rng, len(index), 0.97)
     evening = shapes.bump(hours, 18.3 - 0.9 * winter, 1.6)
@@ -23,8 +24,8 @@ def prices() -> pd.DataFrame:
 
 
 def load() -> pd.DataFrame:
-    rng, index = np.random.default_rng(4), shapes.year_index(meters.YEAR, "1h", meters.ZONE)
-    hours, day, winter = clock_hours(index), shapes.day_number(index), shapes.winter(index)
+    rng, index = np.random.default_rng(4), year_index(meters.YEAR, "1h", meters.ZONE)
+    hours, day, winter = clock_hours(index), day_number(index), shapes.winter(index)
     working, cold = shapes.at_work(index, meters.COUNTRY), np.maximum(14 - meters.weather(index), 0)
     awake = shapes.plateau(hours, 6.6 + 1.3 * ~working, 21.8)
     evening = (3.2 + 3.2 * winter) * shapes.bump(hours, 18.4 - 1.1 * winter, 1.6)
@@ -34,7 +35,7 @@ def load() -> pd.DataFrame:
 
 
 def temperature() -> pd.DataFrame:
-    index = shapes.year_index(meters.YEAR, "1h", meters.ZONE)
+    index = year_index(meters.YEAR, "1h", meters.ZONE)
     return pd.DataFrame({"temperature_c": meters.weather(index)}, index)
 
 

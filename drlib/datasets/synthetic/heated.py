@@ -7,6 +7,7 @@ import pandas as pd
 
 from drlib.datasets.synthetic import Example, shapes
 from drlib.series import clock_hours
+from drlib.series.clock import day_number
 
 ZONE, COUNTRY = "America/Toronto", "CA-QC"
 HOMES, EVENTS, HOURS = 32, 16, 4
@@ -37,7 +38,7 @@ def starts() -> np.ndarray:
 def _ordinary(seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Heating and other load without events, each as (hour, home)."""
     rng, index = np.random.default_rng(seed), hours()
-    clock, day = clock_hours(index), shapes.day_number(index)
+    clock, day = clock_hours(index), day_number(index)
     day_off, days = ~shapes.at_work(index, COUNTRY), day[-1] + 1
     felt = pd.Series(weather()).ewm(halflife=5).mean().to_numpy()
     # Wind and sun, which every home feels and the thermometer misses.

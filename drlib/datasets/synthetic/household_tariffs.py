@@ -6,6 +6,7 @@ import pandas as pd
 from drlib.datasets.synthetic import Example, shapes
 from drlib.datasets.synthetic.meters import COUNTRY, YEAR, ZONE, weather
 from drlib.series import clock_hours, in_hours
+from drlib.series.clock import day_number, year_index
 
 HIGH, NORMAL, LOW = 0.672, 0.1176, 0.0399  # £/kWh, as in the Low Carbon London trial
 ELASTICITIES = {"mean_all_kwh": 0.045, "mean_flex_kwh": 0.2}
@@ -37,8 +38,8 @@ def event_prices(rng: np.random.Generator, index: pd.DatetimeIndex) -> np.ndarra
 
 
 def tariff_trial() -> pd.DataFrame:
-    rng, index = np.random.default_rng(5), shapes.year_index(YEAR, "30min", ZONE)
-    hours, day, winter = clock_hours(index), shapes.day_number(index), shapes.winter(index)
+    rng, index = np.random.default_rng(5), year_index(YEAR, "30min", ZONE)
+    hours, day, winter = clock_hours(index), day_number(index), shapes.winter(index)
     day_off = ~shapes.at_work(index, COUNTRY)
     usual = (
         0.105

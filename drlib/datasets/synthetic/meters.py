@@ -5,6 +5,7 @@ import pandas as pd
 
 from drlib.datasets.synthetic import Example, shapes
 from drlib.series import clock_hours
+from drlib.series.clock import day_number, year_index
 
 ZONE, COUNTRY, YEAR = "Europe/London", "GB-ENG", 2023
 
@@ -16,7 +17,7 @@ def weather(index: pd.DatetimeIndex) -> np.ndarray:
 
 def home(rng: np.random.Generator, index: pd.DatetimeIndex, yearly_kwh: float) -> np.ndarray:
     """Half-hourly kWh: standby, lights, heating, and appliances that switch on at random."""
-    hours, day = clock_hours(index), shapes.day_number(index)
+    hours, day = clock_hours(index), day_number(index)
     day_off, days = ~shapes.at_work(index, COUNTRY), day[-1] + 1
     supper = rng.normal(19, 0.8) + 0.6 * rng.standard_normal(days)[day]
     activity = (
@@ -38,10 +39,10 @@ def home(rng: np.random.Generator, index: pd.DatetimeIndex, yearly_kwh: float) -
 
 
 def homes() -> pd.DataFrame:
-    rng, index = np.random.default_rng(1), shapes.year_index(YEAR, "30min", ZONE)
+    rng, index = np.random.default_rng(1), year_index(YEAR, "30min", ZONE)
     sizes = rng.lognormal(np.log(3400), 0.4, 24)
     table = {f"home_{n:02}_kwh": home(rng, index, size) for n, size in enumerate(sizes, 1)}
-    summer, day = -shapes.winter(index), shapes.day_number(index)
+    summer, day = -shapes.winter(index), day_number(index)
     from_noon = (clock_hours(index.tz_convert("UTC")) - 11.75) / (6.1 + 2.1 * summer)
     sun = np.cos(np.clip(from_noon, -1, 1) * np.pi / 2) ** 1.5 * (0.62 + 0.3 * summer)
     solar = 1.7 * sun * rng.beta(1.8, 1.4, day[-1] + 1)[day]
@@ -50,8 +51,8 @@ def homes() -> pd.DataFrame:
 
 
 def buildings() -> pd.DataFrame:
-    rng, index = np.random.default_rng(2), shapes.year_index(YEAR, "1h", ZONE)
-    hours, day, heat = clock_hours(index), shapes.day_number(index), weather(index)
+    rng, index = np.random.default_rng(2), year_index(YEAR, "1h", ZONE)
+    hours, day, heat = clock_hours(index), day_number(index), weather(index)
     open_today = np.where(shapes.at_work(index, COUNTRY), 1, 0.12)
     table = {}
     for number in range(1, 41):

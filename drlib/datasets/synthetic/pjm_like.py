@@ -5,6 +5,7 @@ import pandas as pd
 
 from drlib.datasets.synthetic import Example, shapes
 from drlib.series import clock_hours
+from drlib.series.clock import day_number, year_index
 
 ZONE, COUNTRY = "America/New_York", "US"
 # The centre of each spell, its width in days, and the °C that it adds.
@@ -21,7 +22,7 @@ SPELLS = [
 
 
 def _weather() -> pd.Series:
-    index = shapes.year_index(2013, "1h", ZONE, years=2)
+    index = year_index(2013, "1h", ZONE, years=2)
     usual = shapes.temperature(np.random.default_rng(31), index, mean=12.5, swing=12)
     normal = 12.5 - 12 * shapes.winter(index) + 3 * np.cos((clock_hours(index) - 15) * np.pi / 12)
     for centre, width, degrees in SPELLS:
@@ -47,7 +48,7 @@ def load() -> pd.DataFrame:
 def prices() -> pd.DataFrame:
     rng, weather, demand = np.random.default_rng(33), _weather(), load()["load_mw"].to_numpy()
     index = weather.index
-    hours, day = clock_hours(index), shapes.day_number(index)
+    hours, day = clock_hours(index), day_number(index)
     stack = 12 + 0.008 * demand + 9 * np.exp((demand - 3900) / 430) * (weather.to_numpy() > 10)
     stack *= 0.8 + 0.25 * (demand / pd.Series(demand).rolling(168, 1).mean().to_numpy()) ** 3
     # In deep cold, gas runs short and plants fail, above all at the morning and evening peaks.

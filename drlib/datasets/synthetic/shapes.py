@@ -7,15 +7,6 @@ from scipy.signal import lfilter
 from drlib.series import clock_hours, national_holidays, working_days
 
 
-def year_index(year: int, step: str, zone: str, years: int = 1) -> pd.DatetimeIndex:
-    return pd.date_range(str(year), str(year + years), freq=step, tz=zone, inclusive="left")
-
-
-def day_number(index: pd.DatetimeIndex) -> np.ndarray:
-    """Local days since the first stamp."""
-    return pd.factorize(index.date)[0]
-
-
 def at_work(index: pd.DatetimeIndex, country: str) -> np.ndarray:
     return working_days(index, national_holidays(country, index))
 

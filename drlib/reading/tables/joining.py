@@ -1,5 +1,6 @@
 """Files or sheets with the same columns, such as the twelve months of a year, as one table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,11 @@ def alike(tables: dict[str, Table]) -> list[dict[str, Table]]:
 
 def _is_header(row: tuple[str, ...]) -> bool:
     return len([cell for cell in row if cell]) != 2
+
+
+def label_of(names: Sequence[str]) -> str:
+    """What to call one or more files together."""
+    return "".join(names[:1]) + f" and {len(names) - 1} more" * (len(names) > 1)
 
 
 def stack(tables: dict[str, Table], limits: Limits) -> Table:

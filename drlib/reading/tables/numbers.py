@@ -122,6 +122,11 @@ def some_numbers(table: Table, position: int, rows: np.ndarray) -> np.ndarray:
     return np.where(np.abs(numbers) > LARGEST, np.nan, numbers)
 
 
+def has_numbers(table: Table, position: int, among: int) -> bool:
+    """Whether there is a number `among` so many of a column's first filled cells."""
+    return any(map(is_number, table.sample(position).iloc[:among].tolist()))
+
+
 def written_with(column: pd.Series, own: str | None, mark: str | None) -> pd.Series:
     """A column of cells, with any numbers in its text turned from its `own` decimal mark."""
     if column.dtype != object or not own or own == mark:

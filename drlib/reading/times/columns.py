@@ -13,7 +13,7 @@ from drlib.errors import AmbiguousInput, InputError, check_choice
 from drlib.reading import vocabulary as words
 from drlib.reading.options import Options
 from drlib.reading.publishers import Publisher
-from drlib.reading.tables.numbers import is_number
+from drlib.reading.tables.numbers import has_numbers
 from drlib.reading.tables.table import NothingHere, Table
 from drlib.reading.times import zones
 from drlib.reading.times.dates import Dated, as_numbers, read_dates
@@ -118,7 +118,7 @@ def _beside(table: Table, times: Times, dated: list[int], timed: list[int]) -> l
         if first == own or other is None or words.BOOKKEEPING(table.names[other]):
             continue
         outside = [n for n in range(own, len(table.names)) if not first <= n < end]
-        has_values = any(_is_numeric(table, n) for n in outside if n not in timed)
+        has_values = any(has_numbers(table, n, 5) for n in outside if n not in timed)
         if has_values and _has_other_rows(table, other, main):
             found += range(first, end)
     if found:
@@ -139,10 +139,6 @@ def _has_other_rows(table: Table, other: int, main: int) -> bool:
         table, main
     )
     return is_as_fine and not table.columns[other].equals(table.columns[main])
-
-
-def _is_numeric(table: Table, position: int) -> bool:
-    return any(map(is_number, table.sample(position).iloc[:5].tolist()))
 
 
 def form_of(table: Table, position: int) -> str | None:
@@ -231,7 +227,7 @@ def _is_unix(some: pd.Series) -> bool:
 
 def _follows(table: Table, start: int, end: int) -> bool:
     """Whether one column's cells are those of the column just before it, a row later."""
-    if end - start > 2 or any(_is_numeric(table, n) for n in range(start + 1, end)):
+    if end - start > 2 or any(has_numbers(table, n, 5) for n in range(start + 1, end)):
         return False
     first, second = (table.cells(n, np.arange(min(len(table), 600))) for n in (start, end))
     if first.equals(second):

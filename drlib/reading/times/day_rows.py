@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drlib.reading import vocabulary
-from drlib.reading.tables.numbers import is_missing, is_number
+from drlib.reading.tables.numbers import has_numbers, is_missing
 from drlib.reading.tables.table import Table, as_text, unique_names
 from drlib.reading.times.dates import as_numbers
 from drlib.reading.times.patterns import DAY, read_fields
@@ -106,12 +106,12 @@ def _has_times(table: Table, position: int) -> bool:
 
 
 def _describes_the_row(table: Table, position: int) -> bool:
-    name, some = table.names[position], table.sample(position).iloc[:20]
+    name = table.names[position]
     if vocabulary.TOTAL(name) or vocabulary.RATING(name):
         return False
     words = (vocabulary.TIME, vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.SERIES)
     is_named = position == 0 or vocabulary.is_identifier(name) or any(w(name) for w in words)
-    return is_named or not any(map(is_number, some.tolist()))
+    return is_named or not has_numbers(table, position, 20)
 
 
 def _unused(cells: np.ndarray, labels: np.ndarray) -> np.ndarray:

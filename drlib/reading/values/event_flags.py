@@ -10,7 +10,7 @@ from drlib.errors import AmbiguousInput, InputError
 from drlib.reading import vocabulary
 from drlib.reading.options import Options, match_name
 from drlib.reading.result import Reading
-from drlib.reading.tables.numbers import is_missing, is_number
+from drlib.reading.tables.numbers import has_numbers, is_missing, is_number
 from drlib.reading.tables.table import NothingHere, Table
 from drlib.reading.times.columns import form_of
 from drlib.reading.values.roles import unit_in_header
@@ -40,7 +40,7 @@ def with_flag(table: Table, options: Options) -> tuple[Table, Options]:
         if len(found) > 1 or (is_unnamed and len(free) > 1):
             choices = [names[n] for n in found]
             raise AmbiguousInput("Which column marks the events?", "column", choices)
-    if not found or (found[0] in prices and not _is_worded(table, found[0])):
+    if not found or (found[0] in prices and has_numbers(table, found[0], 20)):
         return table, replace(options, kind="price")
     columns = [*table.columns]
     columns[found[0]] = _as_flag(table, found[0])
@@ -50,10 +50,6 @@ def with_flag(table: Table, options: Options) -> tuple[Table, Options]:
 def _is_price(name: str) -> bool:
     unit = unit_in_header(name)
     return unit.kind == "price" if unit else vocabulary.PRICE_PROPER(name)
-
-
-def _is_worded(table: Table, position: int) -> bool:
-    return not any(map(is_number, table.sample(position).iloc[:20].tolist()))
 
 
 def _state(cell: object) -> float | None:

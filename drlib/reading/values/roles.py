@@ -66,6 +66,8 @@ class Column:
 
 
 FLOWS = (Role.USE, Role.BAND, Role.REGISTER, Role.NET, Role.EXPORT, Role.FORECAST)
+UNSAID = (Role.VALUE, Role.UNKNOWN)
+MAY_BE_LOAD = (*FLOWS, *UNSAID)
 NO_EVIDENCE = Verdict(Role.UNKNOWN, "neither its name nor its values say what it is")
 HEAD = 400  # rows that are looked at in order
 _OBIS = re.compile(r"(?<![\d.])(?:(\d)[-.]\d+[:.])?(\d\d?)[._](\d\d?)[._]\d(?:\.255)?(?![\d.])")
@@ -75,8 +77,7 @@ _MAINS = (50, 60, 120, 230, 400)  # hertz and volts
 
 def assign(table: Table, times: Times) -> list[Column]:
     columns = [_by_header(table, times, position) for position in range(len(table.names))]
-    open_roles = (*FLOWS, Role.VALUE, Role.UNKNOWN)
-    measured = [c for c in columns if c.has_numbers and c.role in (*open_roles, Role.PRICE)]
+    measured = [c for c in columns if c.has_numbers and c.role in (*MAY_BE_LOAD, Role.PRICE)]
     if any(c.role is Role.PRICE for c in measured):
         for c in measured:
             if words.VOLUME(c.name) and c.unit and c.unit.kind == "load" and c.unit.scale > 1:
@@ -91,7 +92,7 @@ def assign(table: Table, times: Times) -> list[Column]:
     has_fractions = any((some % 1 > 0).any() for some in samples.values())
     for c in measured:
         is_tariff = c.role is Role.PRICE and not words.PRICE_PROPER(c.name)
-        if not c.unit and (c.role in open_roles or is_tariff):
+        if not c.unit and (c.role in MAY_BE_LOAD or is_tariff):
             some, clock = samples[c.position], times.clock[rows]
             if is_tariff:
                 shown = _as_band(some) if len(measured) > 1 else None
@@ -242,7 +243,7 @@ def _as_band(some: np.ndarray) -> Verdict | None:
 
 def register_shows_ends(table: Table, times: Times, columns: list[Column]) -> bool:
     """Whether a register has risen, by each stamp, by the use on that stamp's own row."""
-    flows = [c for c in columns if c.has_numbers and c.role in (*FLOWS, Role.VALUE, Role.UNKNOWN)]
+    flows = [c for c in columns if c.has_numbers and c.role in MAY_BE_LOAD]
     rows = np.argsort(times.clock[:HEAD], kind="stable")
     if not 1 < len(flows) <= 12 or len(rows) < 8:
         return False

@@ -11,7 +11,16 @@ from drlib.reading.options import Options, parts_of
 from drlib.reading.publishers import Publisher
 from drlib.reading.tables.numbers import is_number, some_numbers
 from drlib.reading.tables.table import NothingHere, Table
-from drlib.reading.values.roles import FLOWS, Column, Role, is_general, named, named_role
+from drlib.reading.values.roles import (
+    FLOWS,
+    MAY_BE_LOAD,
+    UNSAID,
+    Column,
+    Role,
+    is_general,
+    named,
+    named_role,
+)
 from drlib.reading.values.units import (
     FLAG,
     LOAD_UNITS,
@@ -26,9 +35,8 @@ from drlib.reading.values.units import (
     unit_in_title,
 )
 
-UNSAID = (Role.VALUE, Role.UNKNOWN)
 ROLES = {
-    "load": (*FLOWS, *UNSAID),
+    "load": MAY_BE_LOAD,
     "price": (Role.PRICE, *UNSAID),
     "temperature": (Role.TEMPERATURE, *UNSAID),
 }
@@ -95,7 +103,7 @@ def _candidates(
         return kept
     if publisher.alone and (meant := [c for c in numeric if publisher.means(c.name)]):
         return meant
-    kept = [c for c in numeric if c.role in (*ROLES["load"], Role.PRICE)]
+    kept = [c for c in numeric if c.role in (*MAY_BE_LOAD, Role.PRICE)]
     first = numeric[0]
     is_index = first.name in ("column 1", "index") or words.SERIES.is_all_of(first.name)
     if is_index and len(numeric) > 1 and table.columns[first.position].dtype.kind != "f":

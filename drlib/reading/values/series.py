@@ -27,9 +27,9 @@ from drlib.reading.values.meters import (
     on_steps,
 )
 from drlib.reading.values.relations import Series, relate
-from drlib.reading.values.roles import Role, Verdict, assign, register_shows_ends
+from drlib.reading.values.roles import UNSAID, Role, Verdict, assign, register_shows_ends
 from drlib.reading.values.rows import of_the_kind, total_rows
-from drlib.reading.values.selection import UNSAID, Selection, is_aside, select
+from drlib.reading.values.selection import Selection, is_aside, select
 
 NO_READING = (-999, -9999, -99999, -999.9, -9999.9)  # what loggers write for a gap
 
