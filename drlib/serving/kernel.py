@@ -29,7 +29,9 @@ from drlib.datasets.catalog import catalog, public_series
 from drlib.errors import InputError
 
 NOT_SHARED = ("drlib.cli", "drlib.serving", "drlib.datasets.synthetic")
-LIBRARIES = ("anywidget", "holidays.countries", "ipykernel.debugger")
+LIBRARIES: tuple[str, ...] = ("anywidget", "holidays.countries", "ipykernel.debugger")
+# These would load at each viewer's first chart and first holiday.
+LIBRARIES += ("narwhals.stable.v1._namespace", "narwhals._pandas_like.namespace", "holidays.groups")
 PROBLEM = "application/vnd.drlib.problem"  # read by connection.html.j2
 log = logging.getLogger("drlib")
 
