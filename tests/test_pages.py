@@ -2,9 +2,11 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 from drlib import datasets, ui
+from drlib.charts.parts import day_axis
 from drlib.ui.controls import inputs_of
 from tests.support import REAL_DATA, STUDIES, needs_real_data, open_page, shown, text_of
 
@@ -170,6 +172,23 @@ def test_daily_readings_do_not_pass_for_hourly_ones(name, picker, kind, said):
     page, home = open_page(name), datasets.example("homes", "home_01_kwh").values
     own(page, picker, home.tz_localize(None).resample("D").sum()[:30], "kwh")
     assert said in text_of(shown(page), kind)
+
+
+def test_a_payment_that_is_mostly_the_baselines_error_says_so():
+    page = open_page("cba")
+    assert "Another day" not in text_of(shown(page), "notice")
+    home = pd.Series(1.5, pd.date_range("2023-07-01", "2023-07-31 23:00", freq="h"))
+    home[home.index.hour < 6] = home["2023-07-31 16:00":"2023-07-31 17:00"] = 0.5
+    own(page, "meter", home, "kwh")
+    page.set(day="2023-07-31")
+    said = "baseline is 2.00 kWh too high, which is more than the true cut of 0.800 kWh"
+    assert said in text_of(shown(page), "notice")
+
+
+@pytest.mark.parametrize(("days", "label"), [(0, "%-d %b"), (20, "%-d %b"), (200, "%b")])
+def test_a_date_axis_has_ticks_that_suit_its_span(days, label):
+    axis = day_axis("day", pd.Series(pd.date_range("2023", periods=days + 1)), "Date")
+    assert axis.to_dict()["axis"]["format"] == label
 
 
 def test_events_in_which_use_rose_are_not_worded_as_cuts():

@@ -29,7 +29,8 @@ _COSTS = {
 def money(amount: float, currency: str | None, *, signed: bool = False) -> str:
     """A simulated amount, without cents that the sample cannot support."""
     shown = amount if abs(amount) < 10 else round(amount, 0)
-    return words.money(round(shown, 2), currency, signed=signed).removesuffix(".00")
+    text = words.money(round(shown, 2), currency, signed=signed).removesuffix(".00")
+    return text.removesuffix("0") if 0 < abs(round(shown, 2)) < 0.1 else text
 
 
 def period(table: pd.DataFrame | pd.Series) -> str:

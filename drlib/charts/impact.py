@@ -5,13 +5,24 @@ import numpy as np
 import pandas as pd
 
 from drlib import words
-from drlib.charts.parts import STAIRS, colours, finish, load_lines, shade, stairs, tip, zero
+from drlib.charts.parts import (
+    STAIRS,
+    colours,
+    day_axis,
+    finish,
+    load_lines,
+    shade,
+    stairs,
+    tip,
+    zero,
+)
 from drlib.charts.theme import BLUE, INK, ORANGE, PALE, RED, SKY
 from drlib.impact import Impact
 from drlib.series.clock import HOUR
 
 VERDICTS = {"A clear cut": BLUE, "Cannot be told from zero": ORANGE, "A clear rise": RED}
 MOST_NAMES = 12
+LETTERS_ACROSS = 36  # of a phone
 
 
 def mean_event(result: Impact) -> alt.LayerChart:
@@ -79,10 +90,14 @@ def events(result: Impact) -> alt.LayerChart:
             note = f" It leaves out {words.count((~warm).sum(), 'event')} with no temperature."
     else:
         shown["across"] = table["start"].dt.tz_localize(None)
-        x = alt.X("across:T", title="Date", scale={"padding": 12})
+        x = day_axis("across", shown["across"], "Date")
+    clear = (table["low_kwh"] > 0).sum()
+    title = f"{clear or 'None'} of {len(table)} events gave a clear cut"
+    if len(table) == 1:
+        title = f"The event gave {'a' if clear else 'no'} clear cut"
     return finish(
         _dots(shown, x, f"Mean cut ({power[:-1]})", "Event"),
-        f"{(table['low_kwh'] > 0).sum()} of {words.count(len(table), 'event')} gave a clear cut",
+        title,
         f"A dot an event, for all the meters together, with its {_level(result)} interval.{note}",
     )
 
@@ -92,7 +107,9 @@ def meters(result: Impact) -> alt.LayerChart:
     table = result.by_meter.dropna(subset="reduction_kwh")
     shown, unit = _ranges(table, table["events"])
     shown = shown.assign(name=table["meter"].map(str)).sort_values("value", ascending=False)
-    x = alt.X("name:N", sort=None, title="Meter", axis={"labelAngle": 0})
+    is_crowded = shown["name"].str.len().sum() > LETTERS_ACROSS
+    names = {"labelAngle": -60 if is_crowded else 0, "labelOverlap": False, "labelLimit": 110}
+    x = alt.X("name:N", sort=None, title="Meter", axis=names)
     if len(shown) > MOST_NAMES:
         shown["rank"] = np.arange(1, len(shown) + 1)
         scale = {"domain": [0, len(shown) + 1], "nice": False}
@@ -131,6 +148,8 @@ def methods(table: pd.DataFrame) -> alt.LayerChart:
     title = f"The {change} is from {least} to {most}, depending on the method"
     if least == most:
         title = f"Every method finds a {change} of {least}"
+    if ((shown["low"] < 0) & (shown["high"] > 0)).all():
+        title = "No method can tell the change from zero"
     return finish(
         alt.layer(bars, ranges),
         title if table["share"].notna().any() else "No method finds any use to cut",

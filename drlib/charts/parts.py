@@ -43,6 +43,15 @@ def hour_axis(field: str) -> alt.X:
     return alt.X(f"{field}:Q", title="Time of day", scale={"nice": False, "zero": False}, axis=axis)
 
 
+def day_axis(field: str, days: pd.Series, title: str) -> alt.X:
+    """Dates, with ticks to suit the span of the `days`: a week or several years."""
+    span = (days.max() - days.min()).days
+    axis: Any = {"format": "%-d %b", "tickCount": {"interval": "day", "step": span // 8 + 1}}
+    if span > 90:
+        axis = {"format": "%b" if days.dt.year.nunique() == 1 else "%b %Y", "tickCount": "month"}
+    return alt.X(f"{field}:T", title=title, axis=axis, scale={"nice": "day", "padding": 12})
+
+
 def zero(field: str) -> alt.Chart:
     """A line at zero, once the `field` is encoded as x or y."""
     return alt.Chart(pd.DataFrame({field: [0]}), mark="rule")

@@ -293,8 +293,12 @@ def ledger(accounts: pd.DataFrame, setting: compare.Setting, currency: str | Non
     unsettled = table["unsettled"][table["unsettled"] > 0]
     return [
         ui.Table(table[list(gains)].rename(columns=gains).round(2), f"Gains ({symbol})"),
-        ui.Table(table[list(money)].rename(columns=money).round(2), f"Money ({symbol})"),
-        ui.Table((100 * table[list(shares)]).rename(columns=shares).round(2), "Load (%)"),
+        ui.Table(
+            table[list(money)].rename(columns=money).round(2), f"Money ({symbol})", folded=True
+        ),
+        ui.Table(
+            (100 * table[list(shares)]).rename(columns=shares).round(2), "Load (%)", folded=True
+        ),
         [
             f"{name}: {n:.0f} of the events lacked a baseline or a reading, and earned nothing."
             for name, n in unsettled.items()

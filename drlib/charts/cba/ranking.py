@@ -8,7 +8,7 @@ import pandas as pd
 
 from drlib import words
 from drlib.charts.cba.wording import DECISION, of_bill, price_text, price_unit
-from drlib.charts.parts import colours, finish, tip, zero
+from drlib.charts.parts import colours, day_axis, finish, tip, zero
 from drlib.charts.theme import INK, ORANGE, SKY
 from drlib.errors import InputError
 
@@ -32,11 +32,7 @@ def year(events: pd.DataFrame, currency: str | None) -> alt.LayerChart:
     dots = alt.Chart(table).mark_point(size=34, opacity=0.85)
     y = alt.Y("net_benefit:Q", title=f"Net benefit ({symbol})")
     dots = dots.encode(
-        x=alt.X(
-            "day:T",
-            title=f"Day of {best['day'].iloc[0].year}",
-            axis={"format": "%b", "tickCount": "month"},
-        ),
+        x=day_axis("day", best["day"], f"Day of {best['day'].iloc[0].year}"),
         y=y,
         color=colours("kind", {"Ten best": INK, "Pays": SKY, "Does not": ORANGE}),
         tooltip=["day:T", tip("hour", "Starts at", "d"), tip("net_benefit", f"Gain ({symbol})")],

@@ -67,6 +67,14 @@ def _decision(result: Result) -> str:
 def cautions(result: Result, name: str) -> list[str]:
     """The result's own notes, and the choices that it rests on. `name` is its programme's."""
     notes, programme = list(result.notes), result.programme
+    cut = result.required.sum()
+    miss = result.vary(credit="paper").credited.sum() - cut
+    if abs(miss) > cut > 0 and result.credited.sum() >= 0:  # a negative credit has its own note
+        notes.append(
+            f"On this day the baseline is {words.energy(abs(miss))} too "
+            f"{'high' if miss > 0 else 'low'}, which is more than the true cut of "
+            f"{words.energy(cut)}. Another day may give quite another answer."
+        )
     if result.form == "exponential" and programme.response != "shed":
         notes.append("This rests on the form 2^(d − 2). The paper does not print its own.")
     if name == "korea" and isinstance(programme.retail, TimeOfUse):
