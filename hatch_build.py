@@ -19,7 +19,9 @@ class Assets(BuildHookInterface):
             return
         root = Path(self.root)
         bundle = vl_convert.javascript_bundle(None)  # type: ignore[arg-type, unused-ignore]
-        (root / BUNDLE).write_text(bundle, encoding="utf-8")
+        target, content = root / BUNDLE, bundle.encode()
+        if not target.exists() or target.read_bytes() != content:  # a server may be reading it
+            target.write_bytes(content)
         build_data["artifacts"].append(BUNDLE)
         if version == "editable":  # reads both from the checkout
             return

@@ -31,6 +31,11 @@ NO_PROBLEM = (
 )
 
 
+def slow_except(quick, cases):
+    """The `cases`, as parameters of which all but the `quick` ones are marked slow."""
+    return [pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in cases]
+
+
 def cells(name):
     return nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4).cells
 

@@ -8,7 +8,7 @@ import pytest
 from drlib.charts.pictures import size_of
 from drlib.locations import NOTEBOOKS, TEMPLATE
 from drlib.publishing.cards import card
-from tests.support import PAGES, ROOT, STUDIES, cells, python_blocks, run_in_kernel
+from tests.support import PAGES, ROOT, STUDIES, cells, python_blocks, run_in_kernel, slow_except
 
 LESSONS = [name for name in STUDIES if name not in ("compare", "replication")]
 MOST_LINES = 20
@@ -18,7 +18,7 @@ def solutions(name):
     return [cell.source for cell in cells(name) if "solution" in cell.metadata.get("tags", [])]
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", slow_except(["baselines"], STUDIES))
 def test_notebook_and_solutions_run(name, tmp_path):
     code = [cell.source for cell in cells(name) if cell.cell_type == "code"]
     answers = [block for text in solutions(name) for block in python_blocks(text)]

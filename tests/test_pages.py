@@ -8,9 +8,18 @@ import pytest
 from drlib import datasets, ui
 from drlib.charts.parts import day_axis
 from drlib.ui.controls import inputs_of
-from tests.support import REAL_DATA, STUDIES, needs_real_data, open_page, shown, text_of
+from tests.support import (
+    REAL_DATA,
+    STUDIES,
+    needs_real_data,
+    open_page,
+    shown,
+    slow_except,
+    text_of,
+)
 
 MOST_CHOICES = 6
+FEWER_RUNS = {"flexibility": {"scenarios": 40}}
 
 
 def extremes(control):
@@ -36,18 +45,18 @@ def first_step(page, name):
         assert not re.search(r"\b(nan|inf|None)\b", prose), (page.settings.query(), prose)
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", slow_except(["baselines"], STUDIES))
 def test_controls_at_their_extremes(name):
-    page = open_page(name)
+    page, fewer = open_page(name), FEWER_RUNS.get(name, {})
     for part_name, part in page.parts.items():
         for control in part.controls:
             assert control.facts["help"] or isinstance(control, ui.Data), control.name
             for value in extremes(control):
-                page.set(**{control.name: value})
+                page.set(**fewer | {control.name: value})
                 first_step(page, part_name)
             page.reset()
     for preset in page.presets.values():
-        page.set(**preset)
+        page.set(**preset | fewer)
         assert text_of(shown(page), "answer")
         page.reset()
 
@@ -61,11 +70,13 @@ def test_every_control_is_used(name):
     assert used >= set(page.settings.controls)
 
 
+@pytest.mark.slow
 @needs_real_data
 @pytest.mark.parametrize("name", STUDIES)
 def test_page_opens_on_the_real_series(name, monkeypatch):
     monkeypatch.setenv("DRLIB_DATA", str(REAL_DATA))
     page = open_page(name)
+    page.set(**FEWER_RUNS.get(name, {}))
     assert text_of(shown(page), "answer")
     for part in page.parts:
         assert not text_of(shown(page, part), "problem")

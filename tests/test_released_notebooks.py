@@ -25,6 +25,7 @@ def released(commit, name):
     return nbformat.reads(text, as_version=4).cells
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("commit", "name"), [(commit, n) for commit, names in RELEASES.items() for n in names.split()]
 )

@@ -28,6 +28,7 @@ def test_chunks_and_executors_change_nothing(homes):
     assert seen == [(done, 25) for done in range(1, 26)]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers(homes):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}

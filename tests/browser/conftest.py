@@ -3,20 +3,21 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import CHROMIUM, Server, Tab, launch
+from tests.browser.driver import CHROMIUM, HEADLESS_SHELL, Server, Tab, launch
 
 
 @pytest.fixture(scope="module")  # Playwright's event loop must be gone before other tests run
 def browser():
-    if not CHROMIUM:
+    if not (program := HEADLESS_SHELL or CHROMIUM):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, program)
 
 
-@pytest.fixture(scope="module")
-def server(browser):
-    with Server() as running:
+@pytest.fixture(scope="session")
+def server():
+    """Shared, so a test that counts kernels or seats starts its own."""
+    with Server("--max-viewers", 200) as running:
         yield running
 
 

@@ -33,6 +33,8 @@ CHROMIUM = find_program(
         for root in ("ProgramFiles", "ProgramFiles(x86)", "LocalAppData")
     ),
 )
+# The same engine without a window's toolbars, which cost two seconds of CPU for each tab.
+HEADLESS_SHELL = find_program("chromium-headless-shell")
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 844}
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
@@ -173,8 +175,8 @@ class Tab:
         self.context.close()
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+def launch(playwright, program=CHROMIUM):
+    return playwright.chromium.launch(executable_path=program, args=FLAGS)
 
 
 def command_of(process):

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from websockets.sync.client import connect
 
-from tests.browser.driver import DESKTOP, Server, find_program, wait_until
+from tests.browser.driver import DESKTOP, find_program, wait_until
 
 FIREFOX = find_program(
     *("firefox-esr", "firefox", "/Applications/Firefox.app/Contents/MacOS/firefox"),
@@ -82,9 +82,10 @@ def firefox(profile):
                 process.terminate()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not FIREFOX, reason="Firefox is not installed")
-def test_a_page_draws_answers_and_keeps_a_link_s_settings(tmp_path):
-    with Server() as server, firefox(tmp_path) as window:
+def test_a_page_draws_answers_and_keeps_a_link_s_settings(server, tmp_path):
+    with firefox(tmp_path) as window:
         window.open(f"{server.url}voila/render/baselines.ipynb")
         opening = window.value(ANSWER)
         window.value(f"{HANDLE}.focus()")

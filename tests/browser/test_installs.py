@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import venv
 
 import pytest
@@ -11,7 +12,7 @@ from tests.support import PAGES, ROOT
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("DRLIB_TEST_INSTALLS"),
-    reason="set DRLIB_TEST_INSTALLS=1 to build and install",
+    reason="install uv and set DRLIB_TEST_INSTALLS=1 to build and install",
 )
 
 
@@ -19,20 +20,23 @@ pytestmark = pytest.mark.skipif(
 def environment(tmp_path_factory):
     """A fresh environment, which shares nothing with the one that runs the tests."""
     home = tmp_path_factory.mktemp("environment")
-    venv.create(home, with_pip=True)
+    venv.create(home, symlinks=True)
     return home
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["wheel", "git"])
 def test_install_serves_from_another_folder(how, environment, tmp_path, new_tab):
     python = environment / "bin" / "python"
-    pip = [python, "-m", "pip", "-q"]
+    uv = [sys.executable, "-m", "uv", "-q"]  # it installs in a tenth of pip's time
     source = f"git+{ROOT.as_uri()}"
     if how == "wheel":
-        subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, ROOT], check=True)
+        subprocess.run(
+            [*uv, "build", "--wheel", "--python", python, "-o", tmp_path, ROOT], check=True
+        )
         (source,) = tmp_path.glob("drlib-*.whl")
-    subprocess.run([*pip, "uninstall", "-y", "drlib"], check=True, cwd=tmp_path)
-    subprocess.run([*pip, "install", "--no-compile", source], check=True, cwd=tmp_path)
+    install = [*uv, "pip", "install", "--python", python, "--reinstall-package", "drlib", source]
+    subprocess.run(install, check=True, cwd=tmp_path)
 
     assert (environment / "share/jupyter/voila/templates/drlib/static/vega.js").is_file()
     drlib = environment / "bin" / "drlib"

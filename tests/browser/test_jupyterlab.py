@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import nbformat
+import pytest
 
 from tests.browser.driver import free_port, is_listening, wait_until
 from tests.support import cells
@@ -51,6 +52,7 @@ def lab(folder):
     wait_until(lambda: not is_listening(port))
 
 
+@pytest.mark.slow
 def test_work_is_live_then_saved_then_converted(new_tab, tmp_path):
     lesson = cells("baselines")
     section = next(cell for cell in lesson if "def pass_marks" in cell.source)

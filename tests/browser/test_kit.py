@@ -3,6 +3,7 @@
 import io
 
 import pandas as pd
+import pytest
 
 from drlib import words
 from tests.browser.driver import PHONE, Server
@@ -77,6 +78,7 @@ def test_links_reset_and_downloads(new_tab, tmp_path):
     assert "?" not in page.url
 
 
+@pytest.mark.slow
 @needs_real_data
 def test_real_homes_and_buildings(new_tab):
     with Server("--data", REAL_DATA) as server:

@@ -3,10 +3,10 @@
 import pytest
 
 from tests.browser.driver import PHONE, wait_until
-from tests.support import STUDIES
+from tests.support import STUDIES, slow_except
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", slow_except(["baselines", "cba", "compare"], STUDIES))
 def test_page_draws_answers_and_fits_a_phone(name, new_tab):
     tab = new_tab().open(name)
     page = tab.page

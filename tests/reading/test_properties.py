@@ -8,11 +8,12 @@ import pytest
 from drlib import InputError, reading
 from drlib.series import step_of
 from tests.reading import files
+from tests.support import slow_except
 
 WH = "<uom>72</uom>"
 
 
-@pytest.mark.parametrize("seed", [*range(200), 1218, 1572, 2568, 2796])
+@pytest.mark.parametrize("seed", [*slow_except(range(50), range(200)), 1218, 1572, 2568, 2796])
 def test_round_trip(seed):
     sample = files.random_sample(seed)
     found = reading.read(sample.content, **sample.options)
@@ -49,7 +50,7 @@ def original(seed):
     return others.get(seed % 12, lambda: files.random_sample(seed).content)()
 
 
-@pytest.mark.parametrize("seed", range(72))
+@pytest.mark.parametrize("seed", slow_except(range(24), range(72)))
 def test_damage_gives_a_series_or_an_input_error(seed):
     content, rng = original(seed), np.random.default_rng(seed)
     for _ in range(8):

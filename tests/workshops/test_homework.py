@@ -56,6 +56,7 @@ for command in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not find_spec("nbgrader"), reason="the extra `grading` is not installed")
 def test_round_trip_through_nbgrader(tmp_path):
     def nbgrader(*commands):
