@@ -32,7 +32,7 @@ NOT_SHARED = ("drlib.cli", "drlib.serving", "drlib.datasets.synthetic")
 LIBRARIES: tuple[str, ...] = ("anywidget", "holidays.countries", "ipykernel.debugger")
 # These would load at each viewer's first chart and first holiday.
 LIBRARIES += ("narwhals.stable.v1._namespace", "narwhals._pandas_like.namespace", "holidays.groups")
-PROBLEM = "application/vnd.drlib.problem"  # read by connection.html.j2
+PROBLEM = "application/x-drlib-problem"  # read by connection.html.j2
 log = logging.getLogger("drlib")
 
 

@@ -7,6 +7,7 @@ import time
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
 import tornado.web
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
@@ -15,12 +16,14 @@ from traitlets import Float, Int
 from voila.tornado.handler import TornadoVoilaHandler
 
 LEAVING_COOKIE = "drlib-leaving"  # set by connection.html.j2
+LOADING_COOKIE = "drlib-loading"  # for a page that is reloaded before its scripts can set that
 log = logging.getLogger("drlib")
 
 
 @dataclass(eq=False)
 class Seat:
     replaces: str | None = None  # the kernel of the page that the same tab is leaving
+    repeats: str | None = None  # the kernel that the same browser last got for the same page
     kernel: str = ""
     seen: float = math.inf  # its page's last sign of life, from when the page has been sent
     connections: int = 0
@@ -68,7 +71,8 @@ class Seats(AsyncMappingKernelManager):
             ]
             # A page that never connected holds no upload, so it goes first.
             spare.sort(key=lambda seat: (seat.has_connected, seat.seen))
-            if seats := self._of(newcomer.replaces) or spare:
+            repeated = [s for s in self._of(newcomer.repeats) if not s.has_connected]
+            if seats := self._of(newcomer.replaces) or repeated or spare:
                 self.free(seats[0])
             elif all(seat.connections for seat in self._seats) or time.monotonic() > deadline:
                 raise tornado.web.HTTPError(503)
@@ -124,15 +128,21 @@ class Dashboard(TornadoVoilaHandler):
 
     def initialize(self, **options: Any) -> None:
         super().initialize(**options)
-        self._seat = Seat(replaces=self.get_cookie(LEAVING_COOKIE))
+        self._seat = Seat(self.get_cookie(LEAVING_COOKIE), self.get_cookie(LOADING_COOKIE))
 
     @tornado.web.authenticated
     async def get(self, path: str | None = None) -> None:
         seats, seat = self.kernel_manager, self._seat
         ARRIVING.set(seat)
+        is_first = True
         try:
             async for html in self.get_generator(path=path):
-                if seat.is_free or not await seats.get_kernel(seat.kernel).is_alive():
+                if is_first:
+                    page = quote(self.request.path, safe="/%")
+                    self.set_cookie(LOADING_COOKIE, seat.kernel, path=page, httponly=True)
+                    is_first = False
+                is_seated = seat.kernel in seats and not seat.is_free
+                if not (is_seated and await seats.get_kernel(seat.kernel).is_alive()):
                     self._give_up()
                     return
                 self.write(html)

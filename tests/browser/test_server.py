@@ -1,22 +1,10 @@
 """Seats, kernels and what a viewer may do, on servers that these tests start on loopback."""
 
-import urllib.error
-import urllib.request
-
 import pytest
 
 from drlib.serving.app import _exposure
 from tests.browser.driver import Server, is_alive, wait_until
-from tests.browser.viewer import DIRECT, Viewer
-
-
-def status(url, **headers):
-    try:
-        with DIRECT.open(urllib.request.Request(url, headers=headers), timeout=60) as response:
-            return response.status
-    except urllib.error.HTTPError as error:
-        error.close()
-        return error.code
+from tests.browser.viewer import Viewer, flat_month, status
 
 
 def test_seats_and_the_lives_of_kernels(new_tab):
@@ -77,8 +65,7 @@ def test_a_viewer_cannot_run_code_make_widgets_or_read_files(server, tmp_path):
 
 def test_an_upload_stays_with_its_viewer(server):
     uploader = Viewer(server.url, "baselines")
-    rows = "".join(f"2024-01-{1 + n // 24:02} {n % 24:02}:00,7\n" for n in range(24 * 31))
-    uploader.upload("private.csv", f"time,kwh\n{rows}".encode())
+    uploader.upload("private.csv", flat_month(7))
     other = Viewer(server.url, "baselines")
     assert "14.0 kWh" in uploader.answer()
     assert "private.csv" not in str(other.widgets) + server.output()

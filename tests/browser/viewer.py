@@ -1,8 +1,10 @@
 """A viewer without a browser: it speaks to a page's kernel as the page would."""
 
 import json
+import os
 import re
 import struct
+import urllib.error
 import urllib.request
 import uuid
 
@@ -11,11 +13,46 @@ import websocket
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
+def status(url, **headers):
+    try:
+        with DIRECT.open(urllib.request.Request(url, headers=headers), timeout=60) as response:
+            return response.status
+    except urllib.error.HTTPError as error:
+        error.close()
+        return error.code
+
+
+def page_of(url, name):
+    with DIRECT.open(f"{url}voila/render/{name}.ipynb", timeout=120) as response:
+        return response.read().decode()
+
+
+def kernel_of(page):
+    return re.search(r'"kernelId": "([\w-]+)"', page)[1]
+
+
+def end_kernel(url, kernel):
+    headers = {"Cookie": "_xsrf=00", "X-XSRFToken": "00"}
+    address = f"{url}voila/api/shutdown/{kernel}"
+    DIRECT.open(urllib.request.Request(address, b"", headers), timeout=60).close()
+
+
+def running_first(code, folder):
+    """The environment in which a server and its kernels each run that code as they start."""
+    (folder / "sitecustomize.py").write_text(code, encoding="utf-8")
+    path = filter(None, [str(folder), os.environ.get("PYTHONPATH")])
+    return {"PYTHONPATH": os.pathsep.join(path)}
+
+
+def flat_month(kwh):
+    """A file to upload, with the same use in every hour."""
+    rows = "".join(f"2024-01-{1 + n // 24:02} {n % 24:02}:00,{kwh}\n" for n in range(24 * 31))
+    return f"time,kwh\n{rows}".encode()
+
+
 class Viewer:
     def __init__(self, url, name):
-        with DIRECT.open(f"{url}voila/render/{name}.ipynb", timeout=120) as response:
-            page = response.read().decode()
-        self.kernel = re.search(r'"kernelId": "([\w-]+)"', page)[1]
+        self.kernel = kernel_of(page_of(url, name))
         self.url, self.session = url, uuid.uuid4().hex
         address = f"ws{url[4:]}api/kernels/{self.kernel}/channels?session_id={self.session}"
         self.socket = websocket.create_connection(address, timeout=120, skip_utf8_validation=True)
@@ -91,6 +128,4 @@ class Viewer:
     def leave(self):
         self.socket.close()
         self.socket.shutdown()
-        headers = {"Cookie": "_xsrf=00", "X-XSRFToken": "00"}
-        address = f"{self.url}voila/api/shutdown/{self.kernel}"
-        DIRECT.open(urllib.request.Request(address, b"", headers), timeout=60).close()
+        end_kernel(self.url, self.kernel)

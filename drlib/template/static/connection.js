@@ -32,14 +32,18 @@ async function repeatLost(manager) {
   const [waiting, socket] = [[...kernel._futures.values()], kernel._ws];
   await kernel.requestKernelInfo(); // the kernel answers in order
   if (socket !== kernel._ws) return;
-  for (const { msg, isDisposed } of waiting) {
+  const lost = waiting.filter(({ msg, isDisposed }) => !isDisposed && msg.header.msg_type === "comm_msg");
+  if (!lost.length) return;
+  for (const { msg } of lost) {
     const said = msg.content.data?.content;
-    const isSafeTwice = said?.do !== "piece" || said.first || "offset" in said;
-    if (isDisposed || msg.header.msg_type !== "comm_msg" || !isSafeTwice) continue;
+    if (said?.do === "piece" && !said.first) continue; // if it did arrive, the file would hold it twice
     msg.header.date = new Date().toISOString(); // a kernel ignores an exact copy
     kernel._sendMessage(msg);
   }
+  // Or the message arrived and its answer was lost, and then a repeat changes nothing.
+  await kernel.requestKernelInfo();
   for (const model of await Promise.all(Object.values(manager._models))) {
+    model.comm?.send({ method: "request_state" }, {});
     if (model.get("part") === "panel") model.trigger("msg:custom", { do: "done" }, []);
   }
 }
