@@ -48,6 +48,7 @@ def test_each_kind_of_control_works_alone(open_export):
     assert tab.answer() == opening
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in STUDIES if name != "baselines"])
 def test_exported_page_draws_and_slides(name, open_export, monkeypatch):
     # The other controls would take minutes.

@@ -89,6 +89,7 @@ def test_script_gives_the_page_s_figures(name):
         page.reset()
 
 
+@pytest.mark.slow
 @needs_real_data
 @pytest.mark.parametrize("name", REAL)
 def test_script_names_a_real_file_but_not_the_server_s_folder(name, monkeypatch):
