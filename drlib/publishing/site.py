@@ -47,11 +47,11 @@ def opening(name: str) -> dict[str, Any] | None:
         return None
     page = open_page(name)
     (part,) = page.parts.values()
-    item = _form(page, part, STAND_IN_STOPS, STAND_IN_STOPS) | {"is_stand_in": True}
+    item = _form(page, part, STAND_IN_STOPS, STAND_IN_STOPS)
     blocks = item["opening"]["blocks"]
     if any(block["type"] == "problem" for block in blocks):  # it may pass, so it is not kept
         return None
-    item["json"] = json.dumps({"blocks": blocks}).replace("<", "\\u003c")
+    item |= {"is_stand_in": True, "json": _in_script({"blocks": blocks})}
     html = prose.render("part.html.j2", item=item, headings=prose.headings(prose.cells(name)))
     return {"query": page.settings.query(), "blocks": blocks, "html": html}
 
@@ -86,13 +86,17 @@ def _work_out(page: Page, items: list[dict[str, Any]]) -> None:
         for one in inputs:
             _add_frames(page, part, one)
         presets = forms.frames(page, part, list(item["presets"].values()))
-        content = {"opening": forms.packed(item["opening"])}
-        content |= {"presets": [*map(forms.packed, presets)]} if item["presets"] else {}
+        content: dict[str, Any] = {"opening": forms.packed(item["opening"])}
+        content["presets"] = [*map(forms.packed, presets)] if item["presets"] else []
         listed = {
             one.key: {"labels": [*one.options.values()], "frames": one.frames} for one in inputs
         }
-        # "<" must not appear in a script element, whatever a label holds.
-        item["json"] = json.dumps(content | {"inputs": listed}).replace("<", "\\u003c")
+        item["json"] = _in_script(content | {"inputs": listed})
+
+
+def _in_script(content: dict[str, Any]) -> str:
+    """JSON with no "<", which could end a script element."""
+    return json.dumps(content).replace("<", "\\u003c")
 
 
 def _form(page: Page, part: Part, main_stops: int, stops: int) -> dict[str, Any]:

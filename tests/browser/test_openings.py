@@ -30,8 +30,8 @@ def has_opening(server, query=""):
     """Reads no further than the dashboard's cell, as a reader who leaves at once would."""
     with urllib.request.urlopen(f"{server.url}voila/render/baselines.ipynb{query}") as page:
         for line in page:
-            if b"dr-standin" in line or b"voila.js" in line:
-                return b"dr-standin" in line
+            if b"<script>drlib" in line:
+                return b"standIn" in line
     raise AssertionError("The page ended before its scripts.")
 
 
