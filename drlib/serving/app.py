@@ -24,6 +24,7 @@ import tornado.ioloop
 import tornado.web
 from jupyter_server.auth.login import LoginFormHandler
 from jupyter_server.auth.logout import LogoutHandler
+from jupyter_server.base.handlers import Template404
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
@@ -63,6 +64,7 @@ class Dashboards(Voila):
         settings = super().init_settings()
         # Jupyter's own pages for errors and signing in need files that Voilà does not serve.
         settings["jinja2_env"] = settings["voila_jinja2_env"]
+        settings["default_handler_class"] = Template404
         # A laptop that sleeps closes nothing, so only its silence shows that it has gone.
         return settings | {"ws_ping_interval": 10_000, "ws_ping_timeout": 60_000}
 
@@ -74,12 +76,7 @@ class Dashboards(Voila):
             ("logout", LogoutHandler, {}),
             (rf"voila/render/({'|'.join(PROSE_PAGES)})\.ipynb", Prose, {}),
             ("voila/render/((?:workshops|homework)/.*)", Workshop, {}),
-            # Voilà's own handler would crash on these.
-            (
-                "voila/templates/(?![^/]+/static/.).*",
-                tornado.web.ErrorHandler,
-                {"status_code": 404},
-            ),
+            ("voila/templates/(?![^/]+/static/.).*", Template404, {}),  # Voilà's would crash
         ]
         own = [(self.base_url + address, *rest) for address, *rest in routes]
         return own + [
