@@ -25,6 +25,8 @@ import tornado.web
 from jupyter_server.auth.login import LoginFormHandler
 from jupyter_server.auth.logout import LogoutHandler
 from jupyter_server.base.handlers import Template404
+from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
@@ -91,6 +93,7 @@ class Dashboards(Voila):
         address += f"?token={self.token}" if self.token else ""
         self.ioloop = tornado.ioloop.IOLoop.current()
         loop = asyncio.get_event_loop()
+        loop.set_exception_handler(_report_unless_gone)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(loop.stop))
         # This also wakes the loop, which on Windows would sleep through Ctrl-C.
@@ -154,6 +157,12 @@ def serve(
                 app.start()
         finally:
             NURSERY.stop()
+
+
+def _report_unless_gone(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A message to a page that has just gone is no fault."""
+    if not isinstance(context.get("exception"), WebSocketClosedError | StreamClosedError):
+        loop.default_exception_handler(context)
 
 
 def _suit_the_system(viewers: int) -> None:
