@@ -43,7 +43,6 @@ def test_each_kind_of_control_works_alone(open_export):
     changes(tab, lambda: dashboard.locator("[name='meter.column']").select_option(index=2))
     day = dashboard.locator("[name=day]")
     changes(tab, lambda: day.fill(day.get_attribute("min")))
-    changes(tab, dashboard.locator(".dr-presets button").first.click)
     changes(tab, dashboard.locator(".dr-reset").click)
     assert tab.answer() == opening
 
@@ -59,5 +58,7 @@ def test_exported_page_draws_and_slides(name, open_export, monkeypatch):
     assert "$$" not in page.inner_text("main")
     if name != "replication":
         changes(tab, lambda: page.locator(".dr-dashboard input[type=range]").press("End"))
+    for preset in page.locator(".dr-presets button").all()[:1]:
+        changes(tab, preset.click)
     page.set_viewport_size(PHONE)
     wait_until(lambda: tab.sideways_scroll() <= 0, 20)
