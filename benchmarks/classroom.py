@@ -42,7 +42,8 @@ def megabytes(server: Server) -> float:
 
 
 def report() -> None:
-    with Server() as server, ThreadPoolExecutor(VIEWERS) as pool:
+    with Server(prepare=None) as server, ThreadPoolExecutor(VIEWERS) as pool:
+        server.wait_for_openings()
         Viewer(server.url, "baselines").leave()
         wait_until(lambda: not server.kernels())
         idle = megabytes(server)
