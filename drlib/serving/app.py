@@ -36,7 +36,7 @@ from drlib.errors import InputError, check_count, check_number
 from drlib.locations import NOTEBOOKS, fetched
 from drlib.publishing.copies import copy_dashboards
 from drlib.publishing.prose import PROSE_PAGES
-from drlib.serving.compiling import CompileOnce
+from drlib.serving.compiling import keep_compiled_templates
 from drlib.serving.launching import NURSERY, ThisPython
 from drlib.serving.openings import prepared
 from drlib.serving.seats import Dashboard, Seats
@@ -141,6 +141,7 @@ def serve(
         if NURSERY.is_in_use:
             NURSERY.start()
         _suit_the_system(viewers)
+        keep_compiled_templates()
         app = Dashboards(config=config, config_file_paths=[], log_level=logging.ERROR)
         app.ip, app.port, app.listener = host, listener.getsockname()[1], listener
         app.token = (chosen or secrets.token_urlsafe(16)) if wanted else ""
@@ -204,7 +205,6 @@ def _config(viewers: int, grace: float) -> Config:
     ]
     voila.http_keep_alive_timeout = 2  # how soon a page that is loading learns of a dead kernel
     config.VoilaExecutor.cell_error_instruction = "The server's log has the cause."
-    config.VoilaExporter.extra_loaders = [CompileOnce()]
     config.Seats.limit, config.Seats.grace = viewers, grace
     config.MultiKernelManager.kernel_manager_class = "drlib.serving.launching.ViewerKernel"
     config.KernelRestarter.restart_limit = 0  # a restarted kernel would know nothing of its page
