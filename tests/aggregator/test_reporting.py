@@ -34,7 +34,8 @@ def test_rows():
         (Contract(), None, "turn a loss into a profit"),
         (Contract(pay="lump_sum", penalty=0), None, "makes a loss"),
         (Contract(pay="lump_sum", penalty=0), Operator(penalty=0), "breaks even"),
-        (Contract(), Operator(penalty=0), "would survive"),
+        (Contract(), Operator(penalty=0), "most of the profit"),
+        (Contract(penalty=0), Operator(penalty=0), "would survive"),
     ],
 )
 def test_the_money_chart_says_what_happened(contract, operator, point, few):

@@ -77,6 +77,8 @@ def money(outcome: Outcome) -> alt.LayerChart:
         title = "the aggregator breaks even"
     elif year["obedient_penalties"] > year["profit"]:
         title = "fines for baseline error turn a loss into a profit"
+    elif year["obedient_penalties"] > year["profit"] / 2:
+        title = "most of the profit comes from fines for baseline error"
     else:
         title = "the profit would survive without fines for baseline error"
     return finish(
@@ -204,7 +206,7 @@ def settlements(outcomes: Mapping[str, Outcome]) -> alt.LayerChart:
         "Fines for error": years["obedient_penalties"],
         "Other fines": years["consumer_penalties"] - years["obedient_penalties"],
         "Income less pay": years["income"] - years["consumer_pay"],
-        "Fines to the operator": -years["own_penalty"],
+        "Its own fines": -years["own_penalty"],
     }
     table = pd.concat(parts, names=["part", "name"]).rename("amount").reset_index()
     y = alt.Y("name:N", sort=list(years.index), title=None, axis=_WRAPPED | {"labelOffset": -6})
