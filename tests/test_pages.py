@@ -5,8 +5,9 @@ import re
 import pandas as pd
 import pytest
 
-from drlib import datasets, ui
+from drlib import datasets, impact, prepared, ui
 from drlib.charts.parts import day_axis
+from drlib.publishing import site
 from drlib.ui.controls import inputs_of
 from tests.support import (
     REAL_DATA,
@@ -125,6 +126,18 @@ def test_an_answer_that_rests_on_one_rule_is_given_both_ways():
     assert "If it pays them" in text_of(shown(page, "investment"), "notice")
     page.set(charges=True)
     assert not text_of(shown(page, "investment"), "notice")
+
+
+def test_a_viewer_settles_the_servers_measurement_without_making_it_again(monkeypatch, tmp_path):
+    monkeypatch.setenv(prepared.FOLDER_VARIABLE, str(tmp_path))
+    prepared.place().mkdir()
+    prepared.save(prepared.place(), "opening-impact", site.opening("impact"))
+    monkeypatch.setenv("VOILA_BASE_URL", "/")
+    monkeypatch.setattr(impact, "measure", lambda *_, **__: pytest.fail("It measured again."))
+    page = site.open_page("impact")
+    before = page.result.summary()["pay"]
+    page.set(price=2 * page["price"])
+    assert page.result.summary()["pay"] == pytest.approx(2 * before)
 
 
 def own(page, picker, values, column):

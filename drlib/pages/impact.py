@@ -44,6 +44,7 @@ def page() -> ui.Study:
         present=present,
         derived=[loads, events, temperature, control, holidays, inputs, terms, bill],
         say=[balance, pay, skipped, left_out],
+        slow=["measured"],
         reset="Back to the opening settings",
     )
 

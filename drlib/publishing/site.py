@@ -4,6 +4,7 @@ import ast
 import contextlib
 import io
 import json
+import pickle
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +54,9 @@ def opening(name: str) -> dict[str, Any] | None:
         return None
     item |= {"is_stand_in": True, "json": _in_script({"blocks": blocks})}
     html = prose.render("part.html.j2", item=item, headings=prose.headings(prose.cells(name)))
-    return {"query": page.settings.query(), "blocks": blocks, "html": html}
+    # Packed apart, so that the server reads an opening without loading the models.
+    slow = pickle.dumps({name: page[name] for name in page.slow})
+    return {"query": page.settings.query(), "blocks": blocks, "html": html, "slow": slow}
 
 
 def _study(name: str) -> str:

@@ -1,5 +1,6 @@
 """A study page: controls, a dashboard, and the sections below it."""
 
+import pickle
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cache
@@ -41,6 +42,7 @@ class Page:
     controls  those beside the dashboard, in order
     presets   maps a button's label to the settings that it makes; none by default
     reset     the label of the button that returns to the defaults, by default the paper's
+    slow      derived values that a server works out once for all its viewers; none by default
     """
 
     def __init__(
@@ -49,7 +51,9 @@ class Page:
         *controls: Control,
         presets: Mapping[str, Mapping[str, Any]] | None = None,
         reset: str = "Back to the paper's settings",
+        slow: Sequence[str] = (),
     ) -> None:
+        self.slow = slow
         self.name, self.presets, self.reset_label = name, dict(presets or {}), reset
         self.parts: dict[str, Part] = {}
         self.main = next((c for c in controls if isinstance(c, Slider) and c.main), None)
@@ -177,6 +181,7 @@ class Page:
             opening = part.is_dashboard and is_served() and prepared.load(f"opening-{self.name}")
             if opening and opening["query"] == self.settings.query():
                 view.adopt(opening["blocks"])
+                self.settings.known |= pickle.loads(opening["slow"])
             else:
                 view.invalidate(now=part.is_dashboard)
             if shell := get_ipython():
