@@ -169,7 +169,8 @@ def _weeks_to_same_season(load: pd.Series, prices: pd.Series) -> int:
     years = range(load_start.year - end.year, load_end.year - start.year + 1)
     best = max((round(n * 365.25 / 7) for n in years), key=overlap)
     enough = min(DAY, load_end - load_start)
-    return best if overlap(best) >= enough else round((load_start - start) / WEEK)
+    nearest, before = round((load_start - start) / WEEK), (load_start - start) // WEEK
+    return next((weeks for weeks in (best, nearest, before) if overlap(weeks) >= enough), nearest)
 
 
 def _both(load: pd.Series, prices: pd.Series) -> str:

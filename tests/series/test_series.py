@@ -160,3 +160,11 @@ def test_prices_move_onto_a_single_day_in_its_own_season():
     index = pd.date_range("2013", "2015", freq="h")
     both = series.align(day, pd.Series(index.month, index), move_prices=True)
     assert both.prices.tolist() == [2] * 24
+
+
+@pytest.mark.parametrize("day", range(1, 8))
+def test_a_week_of_prices_from_another_season_is_moved_onto_any_day(day):
+    prices = pd.Series(range(168), pd.date_range("2020-01-06", periods=168, freq="h"), float)
+    load = pd.Series(1.0, pd.date_range(f"2024-07-0{day}", periods=24, freq="h"))
+    moved = series.align(load, prices, move_prices=True).prices
+    assert list(moved) == list(prices[prices.index.dayofweek == load.index[0].dayofweek])
