@@ -17,6 +17,8 @@ SHARED = Path(os.environ.get("DRLIB_SHARED", ROOT.parent / "shared"))
 REAL_DATA, EXPORTS = SHARED / "real-data", SHARED / "exports"
 PAGES = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
 STUDIES = [name for name in PAGES if name not in ("index", "glossary")]
+# Settings for the tests to which a page's figures do not matter.
+FEWER_RUNS = {"flexibility": {"scenarios": 40}}
 
 needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="../shared/real-data is absent")
 needs_exports = pytest.mark.skipif(not EXPORTS.is_dir(), reason="../shared/exports is absent")

@@ -10,6 +10,7 @@ from drlib.charts.parts import day_axis
 from drlib.publishing import site
 from drlib.ui.controls import inputs_of
 from tests.support import (
+    FEWER_RUNS,
     REAL_DATA,
     STUDIES,
     needs_real_data,
@@ -20,7 +21,6 @@ from tests.support import (
 )
 
 MOST_CHOICES = 6
-FEWER_RUNS = {"flexibility": {"scenarios": 40}}
 
 
 def extremes(control):
@@ -49,17 +49,16 @@ def first_step(page, name):
 @pytest.mark.parametrize("name", slow_except(["baselines"], STUDIES))
 def test_controls_at_their_extremes(name):
     page, fewer = open_page(name), FEWER_RUNS.get(name, {})
+    cases = {c.name: extremes(c) for part in page.parts.values() for c in part.controls}
     for part_name, part in page.parts.items():
         for control in part.controls:
             assert control.facts["help"] or isinstance(control, ui.Data), control.name
-            for value in extremes(control):
-                page.set(**fewer | {control.name: value})
+            for value in cases[control.name]:
+                assert not page.settings.change(fewer | {control.name: value}, reset=True)
                 first_step(page, part_name)
-            page.reset()
     for preset in page.presets.values():
-        page.set(**preset | fewer)
+        assert not page.settings.change(preset | fewer, reset=True)
         assert text_of(shown(page), "answer")
-        page.reset()
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -93,8 +92,7 @@ def test_defaults_and_presets_sit_on_their_sliders_steps(name):
     ]
     turns = [{c.name: key} for c in leading for key in list(c.facts["options"])[:MOST_CHOICES]]
     for settings in [{}, *page.presets.values(), *turns]:
-        page.reset()
-        page.set(**settings)
+        assert not page.settings.change(settings, reset=True)
         for key, control in page.settings.controls.items():
             if isinstance(control, ui.Slider):
                 assert control.value == pytest.approx(

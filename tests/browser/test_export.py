@@ -2,10 +2,11 @@
 
 import pytest
 
+from drlib import pages
 from drlib.cli import main
 from drlib.publishing import forms, site
 from tests.browser.driver import PHONE, wait_until
-from tests.support import STUDIES
+from tests.support import FEWER_RUNS, STUDIES
 
 
 @pytest.fixture
@@ -52,6 +53,9 @@ def test_each_kind_of_control_works_alone(open_export):
 def test_exported_page_draws_and_slides(name, open_export, monkeypatch):
     # The other controls would take minutes.
     monkeypatch.setattr(forms, "on_show", lambda _, part: [c for c in part.controls if c.main])
+    study = getattr(pages, name)()
+    study.set(**FEWER_RUNS.get(name, {}))
+    monkeypatch.setattr(pages, name, lambda: study)
     tab = open_export(name)
     page = tab.page
     assert page.locator(".dr-problem, a[href*='.ipynb']").count() == 0

@@ -27,6 +27,7 @@ selectors.DefaultSelector.select = select
 @pytest.mark.skipif(
     sys.platform != "linux" or os.environ.get("DRLIB_FORK") == "0", reason="nothing is forked"
 )
+@pytest.mark.slow
 def test_a_failed_fork_is_logged_and_the_page_still_works(tmp_path):
     with Server(env=running_first(BROKEN_FORK, tmp_path)) as server:
         viewer = Viewer(server.url, "baselines")

@@ -7,6 +7,7 @@ from tests.browser.driver import Server, is_alive, wait_until
 from tests.browser.viewer import Viewer, flat_month, status
 
 
+@pytest.mark.slow
 def test_seats_and_the_lives_of_kernels(new_tab):
     with Server("--max-viewers", 2) as server:
         assert server.url.startswith("http://127.0.0.1:")
@@ -78,6 +79,7 @@ def test_on_loopback_other_host_names_are_refused(server):
     assert (status(landing, Host="localhost"), status(landing, Host="other.test")) == (200, 403)
 
 
+@pytest.mark.slow
 def test_a_token_and_a_prefix(new_tab):
     with Server("--token", "--base-url", "class/energy") as server:
         assert server.url.endswith("/class/energy/")

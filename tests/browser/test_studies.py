@@ -1,21 +1,25 @@
 """Every page, served and driven in Chromium."""
 
+from urllib.parse import urlencode
+
 import pytest
 
 from tests.browser.driver import PHONE, wait_until
-from tests.support import STUDIES, slow_except
+from tests.support import FEWER_RUNS, STUDIES, slow_except
 
 
 @pytest.mark.parametrize("name", slow_except(["baselines", "cba", "compare"], STUDIES))
 def test_page_draws_answers_and_fits_a_phone(name, new_tab):
-    tab = new_tab().open(name)
-    page = tab.page
+    tab = new_tab().open(name, f"?{urlencode(FEWER_RUNS[name])}" if name in FEWER_RUNS else "")
+    page, opened = tab.page, tab.page.url
     if name != "replication":  # a report, with nothing to slide
         slider = page.locator(".dr-dashboard .dr-main")
         assert slider.bounding_box()["y"] < page.viewport_size["height"] - 50
         with tab.new_answer():
             tab.nudge(slider)
-        wait_until(lambda: "?" in page.url, 20)  # the address follows the answer
+        wait_until(
+            lambda: "?" in page.url and page.url != opened, 20
+        )  # the address follows the answer
     assert page.locator(".dr-dashboard .dr-result canvas").first.bounding_box()["y"] < 700
 
     tab.read_to_the_end()
