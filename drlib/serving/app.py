@@ -93,7 +93,6 @@ class Dashboards(Voila):
         address += f"?token={self.token}" if self.token else ""
         self.ioloop = tornado.ioloop.IOLoop.current()
         loop = asyncio.get_event_loop()
-        loop.set_exception_handler(_report_unless_gone)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(loop.stop))
         # This also wakes the loop, which on Windows would sleep through Ctrl-C.
@@ -149,9 +148,7 @@ def serve(
         # On loopback, refuse other host names, or any web page could reach this server by DNS.
         names = ["localhost", *public_names]
         app.tornado_settings = {"allow_remote_access": not is_loopback, "local_hostnames": names}
-        for log in ("tornado.general", "tornado.access"):
-            logging.getLogger(log).setLevel(logging.CRITICAL)
-        logging.getLogger("tornado.application").setLevel(logging.ERROR)
+        _log_only_faults()
         try:
             with _pages(solutions) as folder, prepared(app):
                 app.initialize([str(folder)])
@@ -160,10 +157,17 @@ def serve(
             NURSERY.stop()
 
 
-def _report_unless_gone(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """A message to a page that has just gone is no fault."""
-    if not isinstance(context.get("exception"), WebSocketClosedError | StreamClosedError):
-        loop.default_exception_handler(context)
+def _log_only_faults() -> None:
+    def is_fault(record: logging.LogRecord) -> bool:
+        """A message to a page that has just gone is none."""
+        error = record.exc_info[1] if record.exc_info else None
+        return not isinstance(error, WebSocketClosedError | StreamClosedError)
+
+    for log in ("tornado.general", "tornado.access"):
+        logging.getLogger(log).setLevel(logging.CRITICAL)
+    for log in ("tornado.application", "asyncio"):
+        logging.getLogger(log).setLevel(logging.ERROR)
+        logging.getLogger(log).addFilter(is_fault)
 
 
 def _suit_the_system(viewers: int) -> None:

@@ -75,6 +75,7 @@ def start(connection_file: str) -> IPKernelApp:
         log_level=logging.ERROR,
     )
     app.initialize(["-f", connection_file])
+    assert isinstance(app.shell, Shell)
     app.shell.events.register("post_run_cell", app.shell.report_cell)
     ipywidgets.register_comm_target()  # it was imported before there was a kernel to register with
     # A page's widgets all come from its notebook, so a browser may not make any.

@@ -124,7 +124,7 @@ class ForkingProvisioner(LocalProvisioner):
 
 
 class PromptClient(AsyncKernelClient):
-    async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
         """Jupyter's own ends with 0.2 s of waiting, and its error for a dead kernel hangs Voilà.
 
         This one waits for as long as the kernel lives. The page's handler sees if it does not.
@@ -142,7 +142,7 @@ class ViewerKernel(ServerKernelManager):
         self.client_factory = PromptClient
         return super().client(**options)
 
-    async def start_kernel(self, **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         forking = ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
         if NURSERY.is_in_use:
             self.provisioner = forking  # Jupyter makes its own only if there is none

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 import tornado.web
+from jupyter_core.utils import ensure_async
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.ioloop import IOLoop
 from traitlets import Float, Int
@@ -89,6 +90,11 @@ class Seats(AsyncMappingKernelManager):
             if seat.kernel in self:
                 IOLoop.current().add_callback(super().shutdown_kernel, seat.kernel, now=True)
 
+    async def is_working(self, seat: Seat) -> bool:
+        if seat.is_free or seat.kernel not in self:
+            return False
+        return await ensure_async(self.get_kernel(seat.kernel).is_alive())
+
     def sweep(self) -> None:
         for seat in list(self._seats):
             if seat.kernel and seat.kernel not in self:
@@ -141,8 +147,7 @@ class Dashboard(TornadoVoilaHandler):
                     page = quote(self.request.path, safe="/%")
                     self.set_cookie(LOADING_COOKIE, seat.kernel, path=page, httponly=True)
                     is_first = False
-                is_seated = seat.kernel in seats and not seat.is_free
-                if not (is_seated and await seats.get_kernel(seat.kernel).is_alive()):
+                if not await seats.is_working(seat):
                     self._give_up()
                     return
                 self.write(html)

@@ -49,7 +49,7 @@ def server(one_seat):
     """No test here may leave a traceback in the log, or a kernel behind."""
     yield one_seat
     wait_until(lambda: not one_seat.kernels(), 30)
-    assert "Traceback" not in one_seat.output()
+    assert "Traceback" not in one_seat.output(), one_seat.output()
 
 
 def test_neither_the_current_folder_nor_the_registry_matters(server):
@@ -81,10 +81,14 @@ def test_a_page_outlives_its_connection(server, new_tab):
             drop_and_restore()
         with tab.new_answer():  # the file arrives, and the answer is lost
             network.loses = ["down"]
-            tab.upload("meter", "mine.csv", flat_month(7))
-            wait_until(lambda: b"14.0 kWh" in network.lost)
+            tab.upload("meter", "mine.csv", flat_month(7).replace(b"kwh", b"usage"))
+            wait_until(lambda: b"does not name a unit" in network.lost)
             drop_and_restore()
+        with tab.new_answer():  # with a control that was made meanwhile
+            tab.choose("meter", "kWh", nth=1)
         assert "14.0 kWh" in tab.answer()
+        # Until the page has caught up, an update may name such a control.
+        tab.errors[:] = [error for error in tab.errors if error != "widget model not found"]
         tab.page.goto("about:blank")
         wait_until(lambda: not server.kernels())
 

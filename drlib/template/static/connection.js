@@ -42,8 +42,9 @@ async function repeatLost(manager) {
   }
   // Or the message arrived and its answer was lost, and then a repeat changes nothing.
   await kernel.requestKernelInfo();
+  await manager._loadFromKernel(); // every widget's state, and any widget that is new
   for (const model of await Promise.all(Object.values(manager._models))) {
-    model.comm?.send({ method: "request_state" }, {});
+    model.state_change = model.state_change.catch(() => {}); // or one failed update would block the rest
     if (model.get("part") === "panel") model.trigger("msg:custom", { do: "done" }, []);
   }
 }
