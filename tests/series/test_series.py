@@ -167,4 +167,4 @@ def test_a_week_of_prices_from_another_season_is_moved_onto_any_day(day):
     prices = pd.Series(range(168), pd.date_range("2020-01-06", periods=168, freq="h"), float)
     load = pd.Series(1.0, pd.date_range(f"2024-07-0{day}", periods=24, freq="h"))
     moved = series.align(load, prices, move_prices=True).prices
-    assert list(moved) == list(prices[prices.index.dayofweek == load.index[0].dayofweek])
+    assert list(moved) == list(prices[prices.index.day_of_week == load.index[0].day_of_week])
