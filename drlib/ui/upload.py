@@ -15,6 +15,7 @@ class Upload(KitWidget):
     """Takes files in pieces, since one large message would break the page's connection.
 
     A piece is the `first` of an upload, or the `last` of a file, after which `more` may follow.
+    After a dropped connection the latest piece may come again, and its `id` tells.
     """
 
     limit = traitlets.Int(UPLOAD_LIMIT).tag(sync=True)
@@ -24,12 +25,17 @@ class Upload(KitWidget):
         super().__init__("upload")
         self._deliver, self._pieces = receive, bytearray()
         self._files: dict[str, bytes] = {}
+        self._latest: tuple[Any, bool] = None, True
         self.handle("piece", self._take)
 
     def _take(self, message: dict[str, Any], buffers: list[bytes]) -> None:
+        if "id" not in message or message["id"] != self._latest[0]:
+            self._latest = message.get("id"), self._add(message, b"".join(buffers))
+        self.send({"do": "taken", "fits": self._latest[1]})
+
+    def _add(self, message: dict[str, Any], piece: bytes) -> bool:
         if message.get("first"):
             self._pieces, self._files = bytearray(), {}
-        piece = b"".join(buffers)
         held = len(self._pieces) + sum(map(len, self._files.values()))
         fits = held + len(piece) <= UPLOAD_LIMIT and len(self._files) < UPLOADS.parts
         if fits:
@@ -42,4 +48,4 @@ class Upload(KitWidget):
             if not message.get("more"):
                 files, self._files = self._files, {}
                 self._deliver(files)
-        self.send({"do": "taken", "fits": fits})
+        return fits

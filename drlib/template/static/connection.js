@@ -35,8 +35,6 @@ async function repeatLost(manager) {
   const lost = waiting.filter(({ msg, isDisposed }) => !isDisposed && msg.header.msg_type === "comm_msg");
   if (!lost.length) return;
   for (const { msg } of lost) {
-    const said = msg.content.data?.content;
-    if (said?.do === "piece" && !said.first) continue; // if it did arrive, the file would hold it twice
     msg.header.date = new Date().toISOString(); // a kernel ignores an exact copy
     kernel._sendMessage(msg);
   }

@@ -35,7 +35,7 @@ export function upload(model, el) {
         const taken = reply(model, "taken");
         const first = at === 0 && file === files[0];
         sent += piece.byteLength;
-        model.send({ do: "piece", name: file.name, first, last, more }, undefined, [piece]);
+        model.send({ do: "piece", id: Math.random(), name: file.name, first, last, more }, undefined, [piece]);
         await taken;
         said.textContent = "";
       }
