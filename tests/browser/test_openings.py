@@ -63,3 +63,15 @@ def test_new_data_outdate_the_opening_until_it_is_worked_out_again(server, folde
     assert not has_opening(server)
     server.wait_for_openings()
     assert has_opening(server)
+
+
+def test_a_browser_that_is_slow_to_start_a_widget_still_gets_its_controls(new_tab):
+    tab = new_tab()
+    tab.page.add_init_script("""{
+        const address = URL.createObjectURL;
+        const pause = "await new Promise((go) => setTimeout(go, 2500));";
+        URL.createObjectURL = (blob) => address(new Blob([pause, blob], { type: blob.type }));
+    }""")
+    tab.open("baselines")
+    with tab.new_answer():
+        tab.nudge(tab.page.locator(".dr-main").first)
