@@ -1,8 +1,8 @@
 """Each page in Chromium: time to the first chart and to live controls, repaint, and lag."""
 
 import statistics
-import time
 
+import psutil
 from playwright.sync_api import Browser, sync_playwright
 
 from tests.browser.driver import Server, Tab, launch, wait_until
@@ -26,11 +26,11 @@ COLUMNS += ["Control to repaint", "Lag after a drag"]
 
 
 def visit(browser: Browser, server: Server, name: str) -> Tab:
-    """With an empty cache, once the last visit's kernel has gone."""
-    wait_until(lambda: not server.kernels())
-    time.sleep(1)
+    """With an empty cache, once the last visit's kernel has gone and the machine is idle."""
     tab = Tab(browser, server.url, guard=False)
     tab.page.add_init_script(WATCH)
+    # A new window keeps a core busy for a second or two, which is none of the page's doing.
+    wait_until(lambda: not server.kernels() and psutil.cpu_percent(0.5) < 15)
     # Playwright's own waiting for elements would take the browser's time.
     tab.page.goto(f"{server.url}voila/render/{name}.ipynb", wait_until="commit")
     tab.page.wait_for_function("window.marks?.live && marks.paints.length", polling=500)
@@ -45,7 +45,7 @@ def leave(tab: Tab) -> None:
 
 def opening(browser: Browser, server: Server, name: str) -> str:
     loads = []
-    for _ in range(3):
+    for _ in range(5):
         tab = visit(browser, server, name)
         loads.append(tab.page.evaluate(TIMES))
         leave(tab)
