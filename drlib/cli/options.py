@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from drlib.datasets.catalog import DATA_VARIABLE, folder
+from drlib.datasets.catalog import DATA_VARIABLE, SETTINGS_FILE, unmatched_headings
 
 
 def location(text: str) -> Path:
@@ -25,5 +25,9 @@ def add_data(parser: argparse.ArgumentParser) -> None:
 def use_data(path: Path | None) -> None:
     """Check the folder, then name it where this process and its kernels will look."""
     if path is not None:
-        folder(path)
+        for heading in unmatched_headings(path):
+            print(
+                f"{SETTINGS_FILE}: no data file is called {heading!r}, so its settings are unused.",
+                file=sys.stderr,
+            )
         os.environ[DATA_VARIABLE] = str(path.resolve())

@@ -1,5 +1,6 @@
 """Find data files, and open them with what their folder's settings say."""
 
+import gzip
 import os
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from drlib import reading, words
-from drlib.errors import InputError, check_choice, look_up
+from drlib.errors import InputError, look_up
 from drlib.locations import DATA_VARIABLE, EXAMPLES, fetched
 from drlib.reading.glance import holds
 from drlib.reading.limits import FILES, UPLOADS
@@ -169,12 +170,20 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
     except OSError as error:
         raise InputError(f"The data folder cannot be read: {error.strerror}.") from None
     settings = public_series()
+    for file in files:
+        if file.name in settings and _is_unpacked_example(file):
+            settings[file.name] = _settings(EXAMPLES / SETTINGS_FILE)[f"{file.name}.gz"]
     for name, own in _settings(path / SETTINGS_FILE).items():
         settings[name] = settings.get(name, {}) | own
     entries = {}
     for file in files:
         if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$")):
             given = settings.get(file.name, {})
+            if given.get("kind", KINDS[0]) not in KINDS:
+                raise InputError(
+                    f"{SETTINGS_FILE}, [{file.name}]: unknown kind {given['kind']!r}. "
+                    f"Choose from: {', '.join(KINDS)}."
+                )
             label, synthetic = given.get("label", file.name), bool(given.get("synthetic"))
             entries[file.name] = Entry(
                 file.name,
@@ -183,11 +192,16 @@ def folder(path: str | os.PathLike[str]) -> dict[str, Entry]:
                 synthetic,
                 given.get("country"),
                 {option: given[option] for option in READING_OPTIONS if option in given},
-                check_choice("kind", given["kind"], KINDS) if "kind" in given else None,
+                given.get("kind"),
                 "" if synthetic else given.get("credit", ""),
                 is_listed=True,
             )
     return entries
+
+
+def unmatched_headings(path: Path) -> list[str]:
+    """The headings of a folder's drlib.toml that name none of its data files."""
+    return sorted(_settings(path / SETTINGS_FILE).keys() - folder(path).keys())
 
 
 def public_series() -> dict[str, dict[str, Any]]:
@@ -266,6 +280,15 @@ def first_available(*keys: str, kind: str | None = None) -> Dataset:
 @lru_cache(maxsize=48)
 def _read_once(path: Path, changed: int, **options: Any) -> reading.Reading:
     return reading.read(path, **options)
+
+
+def _is_unpacked_example(file: Path) -> bool:
+    """One example, once unpacked, has the name of a real series."""
+    example = EXAMPLES / f"{file.name}.gz"
+    if not (example.is_file() and os.access(file, os.R_OK)):
+        return False
+    content = gzip.decompress(example.read_bytes())
+    return file.stat().st_size == len(content) and file.read_bytes() == content
 
 
 def _settings(path: Path) -> dict[str, dict[str, Any]]:

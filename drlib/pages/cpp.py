@@ -403,8 +403,9 @@ def _cautions(result: cpp.Design) -> list[ui.Notice]:
         )
     if (mean := result.prices.mean()) > result.base_rate:
         cost, rate = (words.money(price, result.currency) for price in (mean, result.base_rate))
+        above = "just above the base rate" if cost == rate else f"above the base rate of {rate}"
         said.append(
-            f"Wholesale power averages {cost} a kWh here, which is above the base rate of {rate}. "
+            f"Wholesale power averages {cost} a kWh here, which is {above}. "
             "Set this market's own under “More settings”."
         )
     return list(map(ui.Notice, said))

@@ -189,7 +189,7 @@ class Data(Control):
             self._open(self._key, self._parts | taken)
             wanted = {part: value for part, value in wanted.items() if part not in taken}
         if wanted:
-            raise InputError(f"the file has no such {', '.join(wanted)[:40]}")
+            raise InputError(f"the file offers no such choice of {', '.join(wanted)[:40]}")
 
     def _on_offer(self, part: str) -> list[str]:
         return [key for _, key in self._dropdowns[part].options] if part in self._dropdowns else []
@@ -216,9 +216,11 @@ class Data(Control):
     def _open(self, key: str, parts: dict[str, str]) -> None:
         if key != self._key or not parts:
             self._asked = {}
-        self._key, self._parts = key, parts
+        is_new, self._key, self._parts = key != self._key, key, parts
         menus: Menus = {}
         try:
+            if is_new:
+                self._look_again(key)
             self._outcome = None if key == NONE else self._dataset(self._entries[key], menus)
         except AmbiguousInput as question:
             self._asked[question.option] = question
@@ -236,6 +238,12 @@ class Data(Control):
             for option, question in self._asked.items()
         }
         self._show(asked | menus, self._correction_menus() if key == UPLOAD else {})
+
+    def _look_again(self, key: str) -> None:
+        """A file may have been replaced since the menu was made, and its label and credit too."""
+        entry = self._entries.get(key)
+        if entry and entry.is_listed and "." in key:  # an example's key has no ending
+            self._entries[key], self._last_read = catalog().get(key, entry), None
 
     def _correction_menus(self) -> Menus:
         """Ways to overrule what the reader assumed. A --data folder has drlib.toml for that."""

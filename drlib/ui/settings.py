@@ -121,7 +121,9 @@ class Settings:
         if len(query) > LINK_LIMIT:
             return ["The link is too long to be one of this page's, so it was not used."]
         values = settings_in(query)
-        refused = self._as_shared(values) if values else []
+        # A tag that a mailing list adds is no setting, so it must not change the data.
+        has_settings = any(key.partition(".")[0] in self.controls for key in values)
+        refused = (self._as_shared if has_settings else self.change)(values) if values else []
         return [f"Part of the link was not used. {' '.join(refused[:5])}"] if refused else []
 
     def _as_shared(self, values: Mapping[str, str]) -> list[str]:
@@ -179,7 +181,9 @@ class Settings:
                         try:
                             control.restore(wanted[name])
                         except InputError as reason:
-                            refused.append(f"“{control.label}” keeps its default: {reason}.")
+                            is_partial = control.encode() != before[0]
+                            outcome = "is only partly set" if is_partial else "keeps its default"
+                            refused.append(f"“{control.label}” {outcome}: {reason}.")
                         if (control.encode(), parts_of(control)) != before:
                             changed.add(name)
         finally:

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from drlib import datasets, replication
-from drlib.datasets.catalog import examples
+from drlib.cli.options import use_data
+from drlib.datasets.catalog import examples, folder
+from drlib.errors import InputError
 from drlib.locations import fetched
 from drlib.pages import flexibility
 from drlib.serving.app import _exposure
@@ -111,3 +113,46 @@ def test_day_ahead_prices_are_not_offered_as_real_balancing_prices(bring):
     assert (spot.encode(), imbalance.encode()) == ("none", "none")
     assert source_line([spot, imbalance], advise=True).endswith("under “Day-ahead prices”.")
     assert "cannot be fetched" in source_line([imbalance], advise=True)
+
+
+def test_a_tag_that_is_no_setting_leaves_the_real_series(bring):
+    bring("homes", LONDON)
+    page = open_page("baselines")
+    assert "no setting “mc_cid”" in page.settings.open_link("mc_cid=abc")[0]
+    assert CREDIT in source(page)
+
+
+def test_a_link_with_a_wrong_column_says_that_its_file_was_taken(bring):
+    page = open_page("baselines")
+    (notice,) = page.settings.open_link("meter=buildings&meter.column=absent")
+    assert "only partly set" in notice and page.settings.controls["meter"].encode() == "buildings"
+
+
+def test_an_unpacked_example_is_not_credited_as_the_real_series_of_its_name(bring):
+    bring("france_load", "france_load.csv")
+    entry = folder(fetched())["france_load.csv"]
+    assert (entry.synthetic, entry.credit) == (True, "")
+    bring("korea_load", "france_load.csv")
+    assert "RTE" in folder(fetched())["france_load.csv"].credit
+
+
+def test_a_file_replaced_under_an_open_page_comes_with_its_new_label(bring):
+    bring("homes", "shop.csv")
+    (fetched() / "drlib.toml").write_text('["shop.csv"]\ncredit = "A utility"')
+    page = open_page("baselines")
+    bring("buildings", "shop.csv")
+    (fetched() / "drlib.toml").write_text('["shop.csv"]\nsynthetic = true')
+    page.set(meter="shop.csv")
+    assert "shop.csv (synthetic)" in source(page) and "A utility" not in source(page)
+
+
+def test_mistakes_in_a_folders_settings_name_their_heading(bring, monkeypatch, capsys):
+    bring("homes", "fake.csv")
+    monkeypatch.setenv("DRLIB_DATA", "")  # so that it is put back
+    (fetched() / "drlib.toml").write_text('["Fake.csv"]\nsynthetic = true\n["fake.csv"]')
+    use_data(fetched())
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert "no data file is called 'Fake.csv'" in warning
+    (fetched() / "drlib.toml").write_text('["fake.csv"]\nkind = "lod"')
+    with pytest.raises(InputError, match=r"drlib.toml, \[fake.csv\]: unknown kind 'lod'"):
+        use_data(fetched())
