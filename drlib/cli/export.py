@@ -25,7 +25,4 @@ def run(options: argparse.Namespace) -> None:
     except OSError as error:
         raise InputError(f"Cannot write to {options.folder}: {error.strerror}.") from None
     if options.data:
-        print(
-            "The pages hold figures from every file and column in their data menus.",
-            file=sys.stderr,
-        )
+        print("The pages hold figures from every file in their data menus.", file=sys.stderr)

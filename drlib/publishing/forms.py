@@ -4,7 +4,7 @@ import base64
 import datetime as dt
 import gzip
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,8 +58,9 @@ def fields(control: Control, stops: int) -> list[Field]:
     if isinstance(control, Toggle):
         return [Field(name, "checkbox", title, control.value, {False: "no", True: "yes"})]
     if isinstance(control, Day):
-        days = [str(control.value + dt.timedelta(n - stops // 2)) for n in range(stops)]
-        return [Field(name, "date", title, str(control.value), {day: day for day in days})]
+        days = [control.value + dt.timedelta(n - stops // 2) for n in range(stops)]
+        options = {str(day): f"{day:%a} {day.day} {day:%b %Y}" for day in days}
+        return [Field(name, "date", title, str(control.value), options)]
     if isinstance(control, Choice):
         return [_menu(name, control.widget)]
     if isinstance(control, Data):
@@ -73,11 +74,11 @@ def on_show(page: Page, part: Part) -> list[Control]:
     return [c for c in part.controls if not c.rare and page.settings.is_listed(c)]
 
 
-def frame(page: Page, part: Part) -> dict[str, Any]:
-    """What a part shows now: its blocks, the state of its inputs, and its other settings."""
+def frame(page: Page, part: Part, offered: Container[str]) -> dict[str, Any]:
+    """A part as it is now: its blocks, its `offered` controls' inputs, and its other settings."""
     part.view.finish()
     inputs = [one for control in on_show(page, part) for one in fields(control, 101)]
-    names = {one.name for one in inputs}
+    names = {one.name for one in inputs if one.name in offered}
     rest = [c for c in part.controls if c.name not in names and page.settings.is_listed(c)]
     return {
         "blocks": part.view.final(),
@@ -97,10 +98,11 @@ def frame(page: Page, part: Part) -> dict[str, Any]:
 
 def frames(page: Page, part: Part, changes: list[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
     """A frame for each of the `changes` to the opening settings, which are then put back."""
+    offered = {control.name for control in on_show(page, part)}
     for n, values in enumerate(changes):
         # Starting afresh works everything out again, which a move of the same control need not.
         page.settings.change(values, reset=not n or values.keys() != changes[n - 1].keys())
-        yield frame(page, part)
+        yield frame(page, part, offered)
     page.reset()
 
 

@@ -106,7 +106,7 @@ def _form(page: Page, part: Part, main_stops: int, stops: int) -> dict[str, Any]
     shown = forms.on_show(page, part)
     controls = [(c, forms.fields(c, main_stops if c.main else stops)) for c in shown]
     return {
-        "opening": forms.frame(page, part),
+        "opening": forms.frame(page, part, {control.name for control in shown}),
         "controls": [(control, inputs) for control, inputs in controls if inputs],
         "presets": page.presets if part.is_dashboard else {},
         "is_dashboard": part.is_dashboard,

@@ -4,9 +4,12 @@ import pytest
 
 from drlib import pages
 from drlib.cli import main
+from drlib.datasets.catalog import examples
 from drlib.publishing import forms, site
 from tests.browser.driver import PHONE, wait_until
 from tests.support import FEWER_RUNS, STUDIES
+
+BUILDINGS = examples()["buildings"].label
 
 
 @pytest.fixture
@@ -43,7 +46,9 @@ def test_each_kind_of_control_works_alone(open_export):
     assert start.input_value() == at_first  # the control shows what the answer rests on
     changes(tab, lambda: dashboard.locator("[name='meter.column']").select_option(index=2))
     day = dashboard.locator("[name=day]")
-    changes(tab, lambda: day.fill(day.get_attribute("min")))
+    changes(tab, lambda: day.select_option(index=0))
+    changes(tab, lambda: dashboard.locator("[name=meter]").select_option(label=BUILDINGS))
+    assert dashboard.locator("[name='meter.column']").is_disabled()  # its meters are the homes'
     changes(tab, dashboard.locator(".dr-reset").click)
     assert tab.answer() == opening
 

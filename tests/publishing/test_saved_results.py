@@ -43,6 +43,8 @@ def test_an_exported_control_or_preset_gives_what_a_fresh_page_does(tmp_path, mo
     }.items():
         found = said(unpacked(saved["inputs"][key]["frames"][-1])["blocks"])
         assert found == fresh(**values) != said(unpacked(saved["opening"])["blocks"])
+    by_hand = unpacked(saved["inputs"]["rule"]["frames"][-1])
+    assert any(title.startswith("Rate or cap") for title, _ in by_hand["settings"].values())
     presets = open_page("cpp").presets.values()
     for frame, values in zip(saved["presets"], presets, strict=True):
         assert said(unpacked(frame)["blocks"]) == fresh(**values)

@@ -15,8 +15,7 @@ function fillTracks(part) {
   }
 }
 
-function positionOf(input, labels) {
-  if (input.type === "date") return labels.indexOf(input.value);
+function positionOf(input) {
   return input.type === "checkbox" ? +input.checked : (input.selectedIndex ?? +input.value);
 }
 
@@ -24,15 +23,16 @@ function positionOf(input, labels) {
 function follow(input, labels, state) {
   const row = input.closest(".widget-inline-hbox");
   row.classList.toggle("dr-unused", !state);
+  const at = labels.indexOf(state?.label);
+  // The menus under a choice of file were worked out for the opening file alone.
+  if (input.name.includes(".")) [row.style.display, input.disabled] = [state ? "" : "none", at < 0];
   if (!state) return;
-  const at = labels.indexOf(state.label);
   row.querySelector("[data-title]").textContent = state.title;
   if (input.type === "range") {
     input.value = at < 0 ? Math.round(state.share * input.max) : at;
     input.setAttribute("aria-valuetext", state.label);
     row.querySelector("output").textContent = state.shown;
   } else if (input.type === "checkbox") input.checked = at === 1;
-  else if (input.type === "date") input.value = state.label;
   else {
     input.length = labels.length;
     if (at < 0) input.append(Object.assign(make("option", "", state.label), { disabled: true }));
@@ -61,15 +61,7 @@ export function showSaved(part) {
     await screen.show(frame);
     part.dispatchEvent(new CustomEvent("drlib:painted", { bubbles: true }));
   }
-  part.addEventListener("input", ({ target }) => {
-    const { labels, frames } = inputs[target.name];
-    const at = positionOf(target, labels);
-    if (at >= 0) show(frames[at]);
-  });
-  // A day that was not worked out must not stay beside another day's answer.
-  part.addEventListener("focusout", async ({ target }) => {
-    if (target.type === "date") target.value = (await newest).inputs[target.name]?.label ?? target.value;
-  });
+  part.addEventListener("input", ({ target }) => show(inputs[target.name].frames[positionOf(target)]));
   buttons.forEach((button, n) => (button.onclick = () => show(presets[n], button)));
   part.querySelector(".dr-reset")?.addEventListener("click", () => show(""));
   show("");
