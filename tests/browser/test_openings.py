@@ -75,3 +75,20 @@ def test_a_browser_that_is_slow_to_start_a_widget_still_gets_its_controls(new_ta
     tab.open("baselines")
     with tab.new_answer():
         tab.nudge(tab.page.locator(".dr-main").first)
+
+
+@pytest.mark.parametrize("query", ["", "?start=9"], ids=["opening", "link"])
+def test_a_page_whose_scripts_never_came_offers_to_reload(query, new_tab):
+    tab = new_tab()
+    notice = tab.page.locator(".dr-slow")
+    skip_the_wait = "(notice) => notice.getAnimations().forEach((wait) => wait.finish())"
+    tab.page.route("**/voila.js*", lambda route: route.abort(), times=1)
+    tab.page.goto(f"{tab.url}voila/render/baselines.ipynb{query}")
+    assert not notice.is_visible()
+    notice.evaluate(skip_the_wait)
+    with tab.page.expect_navigation():
+        notice.get_by_role("link").click(timeout=5000)
+    tab.settle()
+    tab.page.wait_for_selector(".dr-standin", state="detached")
+    notice.evaluate(skip_the_wait)
+    assert not notice.is_visible()

@@ -26,7 +26,9 @@ def test_seats_and_the_lives_of_kernels(new_tab):
         wait_until(lambda: len(server.kernels()) == 1, 30)
         moved = first.answer()
         server.kernels()[0].kill()
-        first.page.click("text=Reload with the same settings")
+        first.page.wait_for_selector(".dr-lost .dr-link-button")
+        assert first.control("start").evaluate("(control) => !!control.closest('[inert]')")
+        first.page.click("text=Reload with this answer's settings")
         first.page.wait_for_selector(".dr-lost", state="detached")
         first.page.wait_for_selector("html:not(.dr-opening) .dr-answer")
         assert first.answer() == moved

@@ -23,7 +23,7 @@ async function reconnect(manager) {
   kernel._reconnectLimit = 1;
   const connected = kernel.reconnect();
   kernel._reconnectLimit = 0;
-  await Promise.race([connected.then(() => void repeatLost(manager), () => {}), sleepFor(10)]);
+  await Promise.race([connected.then(() => repeatLost(manager)).catch(console.warn), sleepFor(10)]);
 }
 
 // A control sends nothing more until its last message is answered, which a lost one never is.
@@ -67,5 +67,6 @@ export async function watchKernel() {
     if (isWell) notice.remove();
     else if (misses > 1 && !notice.isConnected) document.body.appendChild(notice).textContent = LOST;
   }
-  document.body.appendChild(notice).replaceChildren(ENDED, button("Reload with the same settings", () => location.reload()));
+  for (const control of document.querySelectorAll(".dr-controls > *")) control.inert = true;
+  document.body.appendChild(notice).replaceChildren(ENDED, button("Reload with this answer's settings", () => location.reload()));
 }
