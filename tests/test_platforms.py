@@ -81,13 +81,14 @@ def test_a_quoted_folder_may_end_in_a_backslash_on_windows(tmp_path, monkeypatch
     assert "leave out the backslash at the end of my data\\" in capsys.readouterr().err
 
 
-def test_a_folder_that_the_system_withholds_is_named(tmp_path, monkeypatch, capsys):
+def test_a_withheld_folder_gives_the_cause_and_no_path(tmp_path, monkeypatch, capsys):
     def refuse(path):
         raise PermissionError(errno.EPERM, "Operation not permitted", str(path))
 
     monkeypatch.setattr(Path, "iterdir", refuse)
     assert main(["replicate", "--data", str(tmp_path)]) == 2
-    assert f"{tmp_path}: Operation not permitted" in capsys.readouterr().err
+    said = capsys.readouterr().err  # a page's viewers can get this same message
+    assert "folder cannot be read: Operation not permitted" in said and str(tmp_path) not in said
 
 
 def test_a_closed_pipe_on_windows_is_no_traceback(tmp_path, monkeypatch):
