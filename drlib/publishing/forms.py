@@ -59,8 +59,8 @@ def fields(control: Control, stops: int) -> list[Field]:
         return [Field(name, "checkbox", title, control.value, {False: "no", True: "yes"})]
     if isinstance(control, Day):
         days = [control.value + dt.timedelta(n - stops // 2) for n in range(stops)]
-        options = {str(day): f"{day:%a} {day.day} {day:%b %Y}" for day in days}
-        return [Field(name, "date", title, str(control.value), options)]
+        dates = {str(day): f"{day:%a} {day.day} {day:%b %Y}" for day in days}
+        return [Field(name, "date", title, str(control.value), dates)]
     if isinstance(control, Choice):
         return [_menu(name, control.widget)]
     if isinstance(control, Data):
