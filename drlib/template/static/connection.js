@@ -33,12 +33,11 @@ async function repeatLost(manager) {
   await kernel.requestKernelInfo(); // the kernel answers in order
   if (socket !== kernel._ws) return;
   const lost = waiting.filter(({ msg, isDisposed }) => !isDisposed && msg.header.msg_type === "comm_msg");
-  if (!lost.length) return;
   for (const { msg } of lost) {
     msg.header.date = new Date().toISOString(); // a kernel ignores an exact copy
     kernel._sendMessage(msg);
   }
-  // Or the message arrived and its answer was lost, and then a repeat changes nothing.
+  // An answer can be lost too, even where the server kept the word that the kernel had finished.
   await kernel.requestKernelInfo();
   await manager._loadFromKernel(); // every widget's state, and any widget that is new
   for (const model of await Promise.all(Object.values(manager._models))) {
