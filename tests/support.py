@@ -18,7 +18,11 @@ REAL_DATA, EXPORTS = SHARED / "real-data", SHARED / "exports"
 PAGES = sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb"))
 STUDIES = [name for name in PAGES if name not in ("index", "glossary")]
 # Settings for the tests to which a page's figures do not matter.
-FEWER_RUNS = {"flexibility": {"scenarios": 40}}
+FEWER_RUNS = {
+    "aggregator": {"count": 20},
+    "flexibility": {"scenarios": 40},
+    "impact": {"method": "regression"},
+}
 
 needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="../shared/real-data is absent")
 needs_exports = pytest.mark.skipif(not EXPORTS.is_dir(), reason="../shared/exports is absent")

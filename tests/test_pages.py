@@ -76,7 +76,8 @@ def test_every_control_is_used(name):
 def test_page_opens_on_the_real_series(name, monkeypatch):
     monkeypatch.setenv("DRLIB_DATA", str(REAL_DATA))
     page = open_page(name)
-    page.set(**FEWER_RUNS.get(name, {}))
+    if name == "flexibility":
+        page.set(**FEWER_RUNS[name])
     assert text_of(shown(page), "answer")
     for part in page.parts:
         assert not text_of(shown(page, part), "problem")

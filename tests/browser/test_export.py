@@ -59,6 +59,8 @@ def test_exported_page_draws_and_slides(name, open_export, monkeypatch):
     # The other controls would take minutes.
     monkeypatch.setattr(forms, "on_show", lambda _, part: [c for c in part.controls if c.main])
     study = getattr(pages, name)()
+    for control, value in FEWER_RUNS.get(name, {}).items():  # an export goes back to the defaults
+        study.settings.controls[control]._declared["default"] = value
     study.set(**FEWER_RUNS.get(name, {}))
     monkeypatch.setattr(pages, name, lambda: study)
     tab = open_export(name)
