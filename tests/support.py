@@ -37,9 +37,11 @@ NO_PROBLEM = (
 )
 
 
-def slow_except(quick, cases):
-    """The `cases`, as parameters of which all but the `quick` ones are marked slow."""
-    return [pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in cases]
+def slow_except(quick, cases, exhaustive=()):
+    """The `cases`, as parameters marked slow but for the `quick`, and some also `exhaustive`."""
+    marks = dict.fromkeys(cases, (pytest.mark.slow,)) | dict.fromkeys(quick, ())
+    marks |= dict.fromkeys(exhaustive, (pytest.mark.slow, pytest.mark.exhaustive))
+    return [pytest.param(case, marks=marks[case]) for case in cases]
 
 
 def cells(name):

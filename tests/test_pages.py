@@ -46,7 +46,7 @@ def first_step(page, name):
         assert not re.search(r"\b(nan|inf|None)\b", prose), (page.settings.query(), prose)
 
 
-@pytest.mark.parametrize("name", slow_except(["baselines"], STUDIES))
+@pytest.mark.parametrize("name", slow_except(["baselines"], STUDIES, ["appraisal", "flexibility"]))
 def test_controls_at_their_extremes(name):
     page, fewer = open_page(name), FEWER_RUNS.get(name, {})
     cases = {c.name: extremes(c) for part in page.parts.values() for c in part.controls}

@@ -6,7 +6,7 @@ import subprocess
 import nbformat
 import pytest
 
-from tests.support import ROOT, python_blocks, run_in_kernel
+from tests.support import NO_PROBLEM, ROOT, python_blocks, run, run_in_kernel
 
 # Add each release that changes a notebook. The notebooks come from git's history.
 RELEASES = {
@@ -29,11 +29,19 @@ def released(commit, name):
 @pytest.mark.parametrize(
     ("commit", "name"), [(commit, n) for commit, names in RELEASES.items() for n in names.split()]
 )
-def test_released_notebook_and_solutions_run(commit, name, tmp_path):
+def test_released_notebook_and_solutions_run(commit, name, tmp_path, monkeypatch):
     cells = released(commit, name)
     solutions = [cell.source for cell in cells if "solution" in cell.metadata.get("tags", [])]
     answers = [block for text in solutions for block in python_blocks(text)]
     for line in CORRECTED.get(name, []):
         assert line.startswith("assert ") and any(line in block for block in answers)
         answers = [block.replace(line, "pass") for block in answers]
-    run_in_kernel([cell.source for cell in cells if cell.cell_type == "code"], answers, tmp_path)
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    if name == "baselines":  # a kernel takes seconds to start, so one notebook stands for all there
+        run_in_kernel(code, answers, tmp_path)
+        return
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("DRLIB_STRICT", "1")
+    names = {"__name__": "__main__"}
+    for source in [*code, NO_PROBLEM, *answers]:
+        run(source, names)

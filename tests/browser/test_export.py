@@ -7,7 +7,7 @@ from drlib.cli import main
 from drlib.datasets.catalog import examples
 from drlib.publishing import forms, site
 from tests.browser.driver import PHONE, wait_until
-from tests.support import FEWER_RUNS, STUDIES
+from tests.support import FEWER_RUNS, STUDIES, slow_except
 
 BUILDINGS = examples()["buildings"].label
 
@@ -53,8 +53,10 @@ def test_each_kind_of_control_works_alone(open_export):
     assert tab.answer() == opening
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in STUDIES if name != "baselines"])
+@pytest.mark.parametrize(
+    "name",
+    slow_except([], sorted({*STUDIES} - {"baselines"}), ["cba", "ces", "flexibility", "impact"]),
+)
 def test_exported_page_draws_and_slides(name, open_export, monkeypatch):
     # The other controls would take minutes.
     monkeypatch.setattr(forms, "on_show", lambda _, part: [c for c in part.controls if c.main])

@@ -8,7 +8,7 @@ import venv
 import pytest
 
 from tests.browser.driver import Server
-from tests.support import PAGES, ROOT
+from tests.support import PAGES, ROOT, slow_except
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("DRLIB_TEST_INSTALLS"),
@@ -24,8 +24,7 @@ def environment(tmp_path_factory):
     return home
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("how", ["wheel", "git"])
+@pytest.mark.parametrize("how", slow_except([], ["wheel", "git"], ["git"]))
 def test_install_serves_from_another_folder(how, environment, tmp_path, new_tab):
     python = environment / "bin" / "python"
     uv = [sys.executable, "-m", "uv", "-q"]  # it installs in a tenth of pip's time
