@@ -287,8 +287,13 @@ def _is_unpacked_example(file: Path) -> bool:
     example = EXAMPLES / f"{file.name}.gz"
     if not (example.is_file() and os.access(file, os.R_OK)):
         return False
-    content = gzip.decompress(example.read_bytes())
+    content = _unpacked(example)
     return file.stat().st_size == len(content) and file.read_bytes() == content
+
+
+@lru_cache(maxsize=1)  # every picker of every page lists the folder
+def _unpacked(example: Path) -> bytes:
+    return gzip.decompress(example.read_bytes())
 
 
 def _settings(path: Path) -> dict[str, dict[str, Any]]:
