@@ -214,9 +214,10 @@ class Data(Control):
             self.on_change()
 
     def _open(self, key: str, parts: dict[str, str]) -> None:
-        if key != self._key or not parts:
+        is_new = key != self._key
+        if is_new or not parts:
             self._asked = {}
-        is_new, self._key, self._parts = key != self._key, key, parts
+        self._key, self._parts = key, parts
         menus: Menus = {}
         try:
             if is_new:

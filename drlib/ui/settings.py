@@ -121,15 +121,16 @@ class Settings:
         if len(query) > LINK_LIMIT:
             return ["The link is too long to be one of this page's, so it was not used."]
         values = settings_in(query)
-        # A tag that a mailing list adds is no setting, so it must not change the data.
-        has_settings = any(key.partition(".")[0] in self.controls for key in values)
-        refused = (self._as_shared if has_settings else self.change)(values) if values else []
+        refused = self._as_shared(values) if values else []
         return [f"Part of the link was not used. {' '.join(refused[:5])}"] if refused else []
 
     def _as_shared(self, values: Mapping[str, str]) -> list[str]:
         """A link that names no fetched series shows what it showed before there were any."""
         pickers = {name: c for name, c in self.controls.items() if isinstance(c, Data)}
-        if any(picker.is_fetched(values.get(name, "")) for name, picker in pickers.items()):
+        names_fetched = any(c.is_fetched(values.get(name, "")) for name, c in pickers.items())
+        # A tag that a mailing list adds is no setting, so it must not change the data.
+        has_settings = any(key.partition(".")[0] in self.controls for key in values)
+        if names_fetched or not has_settings:
             return self.change(values)
         with LOCK:
             for picker in pickers.values():
